@@ -1,0 +1,1 @@
+//! Fc to a first-order IR.

@@ -1,0 +1,1 @@
+//! The first-order IR to an executable.

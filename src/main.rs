@@ -1,0 +1,3 @@
+//! The `r1ml` command.
+
+fn main() {}
