@@ -12,7 +12,7 @@
 //! and the bodies of arms are alternatives. All else is one path: a condition and its branch, all
 //! patterns and guards of a match, and the body of a `Try` and its handlers.
 
-use crate::{Coercion, Effect, Kind, Primitive, Type, TypeVariable, Variant};
+use crate::{Coercion, Kind, Primitive, Type, TypeVariable, Variant};
 
 #[derive(Debug)]
 pub struct Program<'a> {
