@@ -1,0 +1,9 @@
+//! The words of fatal errors that compiled code and the interpreter must share.
+
+/// What a program prints, followed by a newline, when it reads `name` too early. The two places are
+/// given as `file:line:column`.
+pub fn early_read_message(name: &str, read_at: &str, defined_at: &str) -> String {
+    format!(
+        "error: `{name}` is read before it is initialised\n  read at {read_at}\n  defined at {defined_at}"
+    )
+}
