@@ -1,0 +1,116 @@
+//! Patterns.
+
+use super::{Failure, Parse, Parser};
+use crate::ast::{ExprKind, Literal, Name, Pattern, PatternKind};
+use crate::error::SyntaxError;
+use crate::token::Kind;
+
+impl<'a> Parser<'a> {
+    pub(super) fn pattern(&mut self) -> Parse<Pattern<'a>> {
+        let start = self.here();
+        let mut pattern = self.cons_pattern()?;
+        if self.peek() == Kind::Bar {
+            let mut alternatives = vec![pattern];
+            while self.eat(Kind::Bar) {
+                alternatives.push(self.cons_pattern()?);
+            }
+            pattern = Pattern { span: self.since(start), kind: PatternKind::Or(self.slice(&alternatives)) };
+        }
+        while self.eat(Kind::As) {
+            let kind = PatternKind::As(self.alloc(pattern), self.name()?);
+            pattern = Pattern { span: self.since(start), kind };
+        }
+        Ok(pattern)
+    }
+
+    pub(super) fn atomic_pattern(&mut self) -> Parse<Pattern<'a>> {
+        let start = self.here();
+        let kind = match self.peek() {
+            Kind::Underscore => {
+                self.advance();
+                PatternKind::Wildcard
+            }
+            Kind::Name if self.at_constructor() => return self.constructor_pattern(false),
+            Kind::Name => PatternKind::Bind(self.name()?),
+            Kind::LeftParenthesis => return self.parenthesised_pattern(),
+            Kind::LeftBracket => PatternKind::List(self.list(Self::pattern)?),
+            Kind::LeftBrace => {
+                PatternKind::Record(self.enclosed(|parser| parser.items(Self::field_pattern))?)
+            }
+            kind if kind.is_literal() || kind == Kind::Minus => match self.literal()? {
+                Literal::Float(_) => return self.fail(self.since(start), SyntaxError::FloatPattern),
+                literal => PatternKind::Literal(literal),
+            },
+            _ => return Err(Failure::Expected("a pattern")),
+        };
+        Ok(Pattern { span: self.since(start), kind })
+    }
+
+    fn cons_pattern(&mut self) -> Parse<Pattern<'a>> {
+        let mut heads = Vec::new();
+        let mut tail = loop {
+            let start = self.here();
+            let part =
+                if self.at_constructor() { self.constructor_pattern(true)? } else { self.atomic_pattern()? };
+            if !self.eat(Kind::Cons) {
+                break part;
+            }
+            heads.push((start, part));
+        };
+        for (start, head) in heads.into_iter().rev() {
+            tail = Pattern {
+                span: self.since(start),
+                kind: PatternKind::Cons(self.alloc(head), self.alloc(tail)),
+            };
+        }
+        Ok(tail)
+    }
+
+    fn at_constructor(&self) -> bool {
+        self.peek() == Kind::Name
+            && (self.ahead(1) == Kind::Dot || self.text(self.position).starts_with(char::is_uppercase))
+    }
+
+    fn constructor_pattern(&mut self, takes_arguments: bool) -> Parse<Pattern<'a>> {
+        let path = self.path()?;
+        if matches!(path.kind, ExprKind::Select(_, last) if !last.is_capitalised()) {
+            return Err(Failure::Expected("a constructor"));
+        }
+        let mut arguments = Vec::new();
+        while takes_arguments && self.peek().starts_pattern() {
+            arguments.push(self.atomic_pattern()?);
+        }
+        Ok(Pattern {
+            span: self.since(path.span),
+            kind: PatternKind::Constructor(path, self.slice(&arguments)),
+        })
+    }
+
+    fn parenthesised_pattern(&mut self) -> Parse<Pattern<'a>> {
+        let start = self.here();
+        let kind = self.enclosed(|parser| {
+            let first = match (parser.peek(), parser.ahead(1)) {
+                (Kind::RightParenthesis, _) => return Ok(PatternKind::Tuple(&[])),
+                (Kind::Name, Kind::Colon) => binding(parser.name()?),
+                _ => parser.pattern()?,
+            };
+            Ok(if parser.eat(Kind::Colon) {
+                PatternKind::Annotated(parser.alloc(first), parser.boxed_type()?)
+            } else if parser.peek() == Kind::Comma {
+                PatternKind::Tuple(parser.tuple(first, Self::pattern)?)
+            } else {
+                first.kind
+            })
+        })?;
+        Ok(Pattern { span: self.since(start), kind })
+    }
+
+    fn field_pattern(&mut self) -> Parse<(Name<'a>, Pattern<'a>)> {
+        let name = self.name()?;
+        Ok((name, if self.eat(Kind::Equals) { self.pattern()? } else { binding(name) }))
+    }
+}
+
+fn binding(name: Name) -> Pattern {
+    Pattern { span: name.span, kind: PatternKind::Bind(name) }
+}

@@ -1,0 +1,353 @@
+//! Lists separated by `;`, which is where the parser explains a failure and starts afresh.
+//!
+//! A forgotten `;` or closer shows only some way into the next definition. The author's layout tells
+//! where that begins, so it guides both the message and the restart. It never affects a correct program.
+
+use std::ops::Range;
+
+use rustc_hash::FxHashSet;
+
+use super::{Failure, Parse, Parser};
+use crate::ast::{Definition, DefinitionKind, Name, PatternKind};
+use crate::error::{Habit, SyntaxError};
+use crate::token::Kind;
+use crate::{MAX_ERRORS, Span};
+
+/// The top level of a file.
+pub(super) struct Items<T> {
+    pub sound: Vec<T>,
+    /// The tokens of each item that has an error inside.
+    pub faulty: Vec<Range<usize>>,
+}
+
+/// The state of the parser before an item.
+#[derive(Clone, Copy)]
+struct Mark {
+    position: usize,
+    depth: usize,
+    openers: usize,
+}
+
+impl<'a> Parser<'a> {
+    pub(super) fn file_items<T>(&mut self, mut item: impl FnMut(&mut Self) -> Parse<T>) -> Items<T> {
+        let mut items = Items { sound: Vec::new(), faulty: Vec::new() };
+        while self.peek() != Kind::EndOfFile {
+            let (mark, errors) = (self.mark(), self.errors.len());
+            match self.item(Kind::EndOfFile, &mut item) {
+                Ok(value) if self.errors.len() == errors => {
+                    items.sound.push(value);
+                    continue;
+                }
+                Ok(_) => {}
+                Err(failure) => {
+                    if let Err(Failure::Fatal) = self.recover(mark, Kind::EndOfFile, failure) {
+                        self.position = self.tokens.len() - 1;
+                    }
+                }
+            }
+            items.faulty.push(mark.position..self.position);
+        }
+        items
+    }
+
+    /// Reads `item;*` up to the closer of the innermost opener, and leaves out the items that fail.
+    pub(super) fn items<T: Copy>(&mut self, mut item: impl FnMut(&mut Self) -> Parse<T>) -> Parse<&'a [T]> {
+        let opener = self.openers.last().map_or(self.token(0), |&at| self.token(at));
+        let closer = opener.kind.closer().unwrap_or(Kind::EndOfFile);
+        let first_column = self.token(self.position).column;
+        let (mut items, mut outdented) = (Vec::new(), None);
+        while self.peek() != closer {
+            let (mark, token) = (self.mark(), self.token(self.position));
+            if token.starts_line && token.column < first_column {
+                outdented.get_or_insert(self.position);
+            }
+            if token.kind == Kind::EndOfFile || token.kind.is_closer() {
+                let end = outdented.unwrap_or(self.position);
+                self.checkable = false;
+                return self.fail(
+                    self.end_before(end),
+                    SyntaxError::Unclosed { opener: opener.kind, opener_span: opener.span },
+                );
+            }
+            match self.item(closer, &mut item) {
+                Ok(value) => items.push(value),
+                Err(failure) => self.recover(mark, closer, failure)?,
+            }
+        }
+        Ok(self.slice(&items))
+    }
+
+    /// Whether the current `;` seems to stand inside its list, rather than after one that lacks its `]`.
+    pub(super) fn is_closed_later(&self) -> bool {
+        self.ahead(1) != Kind::EndOfFile && self.definition_head(self.position + 1).is_none()
+    }
+
+    /// Stands in for the faulty definitions of a file, with every name that they might have defined.
+    pub(super) fn add_faulty_definitions(
+        &mut self,
+        faulty: &[Range<usize>],
+        definitions: &mut Vec<Definition<'a>>,
+    ) {
+        if faulty.is_empty() {
+            return;
+        }
+        let mut defined = FxHashSet::default();
+        for definition in definitions.iter() {
+            match definition.kind {
+                DefinitionKind::Value(value) => defined.extend([value.name.text]),
+                DefinitionKind::Type { name, .. } | DefinitionKind::Pun(name) => defined.extend([name.text]),
+                DefinitionKind::Exception(variant) => defined.extend([variant.name.text]),
+                DefinitionKind::Data(data) => {
+                    defined.extend(
+                        data.variants.iter().map(|variant| variant.name.text).chain([data.name.text]),
+                    );
+                }
+                DefinitionKind::Pattern(pattern, _) => {
+                    self.checkable &= matches!(pattern.kind, PatternKind::Wildcard)
+                }
+                DefinitionKind::Do(_) | DefinitionKind::Open(_) | DefinitionKind::Error(_) => {}
+            }
+        }
+        for tokens in faulty {
+            let first = self.token(tokens.start);
+            self.checkable &= first.column == 0 && !matches!(first.kind, Kind::Import | Kind::Open);
+            self.checkable &= first.kind == Kind::Do || self.definition_head(tokens.start).is_some();
+            let names: Vec<Name> = tokens
+                .clone()
+                .filter(|&at| self.token(at).kind == Kind::Name && defined.insert(self.text(at)))
+                .map(|at| Name { text: self.text(at), span: self.token(at).span })
+                .collect();
+            let span = first.span.to(self.token(tokens.end.max(tokens.start + 1) - 1).span);
+            definitions.push(Definition {
+                span,
+                local: false,
+                kind: DefinitionKind::Error(self.slice(&names)),
+            });
+        }
+        definitions.sort_by_key(|definition| definition.span.start);
+    }
+
+    fn mark(&self) -> Mark {
+        Mark { position: self.position, depth: self.depth, openers: self.openers.len() }
+    }
+
+    /// Reads an item and what separates it from the next.
+    fn item<T>(&mut self, closer: Kind, item: &mut impl FnMut(&mut Self) -> Parse<T>) -> Parse<T> {
+        if self.errors.len() >= MAX_ERRORS {
+            self.checkable = false;
+            return Err(Failure::Fatal);
+        }
+        let value = item(self)?;
+        let is_separated = match closer {
+            Kind::RightBrace => self.eat_or_mend(Kind::Semicolon, Kind::Comma, Habit::CommaInRecord),
+            _ => self.eat(Kind::Semicolon),
+        };
+        let ends_list =
+            self.peek() == Kind::EndOfFile || closer != Kind::EndOfFile && self.peek().is_closer();
+        if is_separated || ends_list { Ok(value) } else { Err(Failure::Expected("`;`")) }
+    }
+
+    /// Reports the failure of the item at `mark`, and moves to the next item. Fails if the list has no more.
+    fn recover(&mut self, mark: Mark, closer: Kind, failure: Failure) -> Parse<()> {
+        let mut next = None;
+        match failure {
+            Failure::Fatal => {
+                self.checkable = false;
+                return Err(failure);
+            }
+            Failure::Reported => {}
+            Failure::Expected(_) if self.peek() == Kind::Error => {}
+            Failure::Expected(wanted) => {
+                next = self.overrun(mark);
+                let (span, error) = match self
+                    .foreign_cause(mark.position..next.map_or(self.position, |at| at - 1))
+                {
+                    Some((span, habit)) => {
+                        (next, self.checkable) = (None, false);
+                        (span, SyntaxError::Foreign(habit))
+                    }
+                    None => next
+                        .map_or_else(|| self.unexpected(mark, wanted), |at| self.cut_short(mark, at, wanted)),
+                };
+                self.report(span, error);
+            }
+        }
+        self.depth = mark.depth;
+        self.openers.truncate(mark.openers);
+        self.position = next.unwrap_or_else(|| self.next_item(mark.position, closer));
+        let token = self.token(self.position);
+        let has_left_list = match token.kind {
+            kind if kind == closer => false,
+            Kind::EndOfFile => return Err(Failure::Fatal),
+            kind => kind.is_closer() || token.starts_line && token.column < self.indentation(mark.position),
+        };
+        if has_left_list { Err(Failure::Reported) } else { Ok(()) }
+    }
+
+    /// The start of a later item, if the one at `mark` failed by running into it or into the end of the file.
+    fn overrun(&self, mark: Mark) -> Option<usize> {
+        let in_brackets = self.openers.len() > mark.openers;
+        if self.peek() == Kind::EndOfFile {
+            return (in_brackets || !self.before(self.position).ends_phrase()).then_some(self.position);
+        }
+        let starts_item = |&at: &usize| self.token(at).starts_line || self.before(at) == Kind::Semicolon;
+        let start = (mark.position + 1..=self.position).rev().find(starts_item)?;
+        let token = self.token(start);
+        let is_outdented = token.starts_line && token.column <= self.token(mark.position).column;
+        (self.definition_head(start)? >= self.position
+            && (is_outdented || !in_brackets || token.kind.is_keyword()))
+        .then_some(start)
+    }
+
+    /// What is missing just before the token at `next`.
+    fn cut_short(&self, mark: Mark, next: usize, wanted: &'static str) -> (Span, SyntaxError) {
+        let after = self.before(next);
+        if !after.ends_phrase() && after != Kind::Semicolon {
+            let wanted = if next == self.position { wanted } else { "more" };
+            return (self.token(next - 1).span, SyntaxError::ExpectedAfter { wanted, after });
+        }
+        let opener =
+            self.openers[mark.openers..].iter().rev().find(|&&at| at < next).map(|&at| self.token(at));
+        let error = opener.map_or(SyntaxError::MissingSemicolon, |opener| SyntaxError::Unclosed {
+            opener: opener.kind,
+            opener_span: opener.span,
+        });
+        (self.end_before(next), error)
+    }
+
+    /// Why the current token cannot stand where it does.
+    fn unexpected(&self, mark: Mark, wanted: &'static str) -> (Span, SyntaxError) {
+        let (found, after) = (self.peek(), self.before(self.position));
+        let opener = self.openers.last().map(|&at| self.token(at));
+        let first = self.token(mark.position);
+        let is_in_head = (mark.position..self.position).all(|at| {
+            !matches!(
+                self.token(at).kind,
+                Kind::Equals | Kind::Colon | Kind::Do | Kind::Type | Kind::Data | Kind::Open
+            )
+        });
+        let looks_like_expression = first.kind.starts_expression()
+            && is_in_head
+            && !matches!(wanted, "`:`" | "`;`" | "a declaration")
+            && self.definition_head(mark.position).is_none();
+        let error = match (found, opener) {
+            (Kind::Else, _) if after == Kind::Semicolon || looks_like_expression => {
+                SyntaxError::SemicolonBeforeElse
+            }
+            _ if looks_like_expression => return (first.span, SyntaxError::NotADefinition),
+            (Kind::Underscore, _) if wanted == "an expression" => SyntaxError::WildcardExpression,
+            (Kind::Tick, _) if self.is_single_quoted() => SyntaxError::Foreign(Habit::SingleQuotedString),
+            _ if found.is_keyword()
+                && matches!(wanted, "`=`" | "`=>`" | "a pattern" | "a parameter")
+                && self.is_used_as_name() =>
+            {
+                SyntaxError::KeywordAsName(found)
+            }
+            (Kind::Equals, _) if after.ends_phrase() && wanted != "`=>`" => {
+                SyntaxError::Foreign(Habit::EqualsInExpression)
+            }
+            (Kind::Fun | Kind::If | Kind::Let, _) if after.ends_phrase() && wanted != "`then`" => {
+                SyntaxError::UnbracketedArgument(found)
+            }
+            (_, Some(opener))
+                if opener.kind.closer().is_some_and(|closer| closer.description() == wanted)
+                    && (found.is_closer() || matches!(found, Kind::Semicolon | Kind::Do)) =>
+            {
+                let error = SyntaxError::Unclosed { opener: opener.kind, opener_span: opener.span };
+                return (self.end_before(self.position), error);
+            }
+            (_, None) if found.is_closer() && (after.ends_phrase() || after == Kind::Semicolon) => {
+                SyntaxError::Unopened(found)
+            }
+            (Kind::EndOfFile, _) => {
+                return (self.end_before(self.position), SyntaxError::ExpectedAfter { wanted, after });
+            }
+            _ => SyntaxError::Expected { wanted, found },
+        };
+        (self.here(), error)
+    }
+
+    /// Whether the current keyword is followed by what would follow a parameter.
+    fn is_used_as_name(&self) -> bool {
+        self.ahead(1).starts_pattern()
+            || matches!(
+                self.ahead(1),
+                Kind::Equals | Kind::FatArrow | Kind::Colon | Kind::Comma | Kind::RightParenthesis
+            )
+    }
+
+    fn is_single_quoted(&self) -> bool {
+        let rest = &self.source.text[self.source.index(self.here().end)..];
+        rest.lines().next().is_some_and(|line| line.contains('\''))
+    }
+
+    /// The last token before `position` that is not a `;`.
+    fn end_before(&self, position: usize) -> Span {
+        let last = (0..position).rev().find(|&at| self.token(at).kind != Kind::Semicolon);
+        self.token(last.unwrap_or(0)).span
+    }
+
+    /// The column at which the line of a token starts.
+    fn indentation(&self, position: usize) -> u16 {
+        self.tokens[..=position].iter().rev().find(|token| token.starts_line).map_or(0, |token| token.column)
+    }
+
+    /// If a definition or declaration seems to start here, the position at which its head ends.
+    fn definition_head(&self, start: usize) -> Option<usize> {
+        match self.token(start).kind {
+            Kind::Do
+            | Kind::Data
+            | Kind::Exception
+            | Kind::Local
+            | Kind::Implicit
+            | Kind::Open
+            | Kind::Import => {
+                return Some(start);
+            }
+            Kind::Name | Kind::Type | Kind::Underscore | Kind::LeftParenthesis | Kind::LeftBrace => {}
+            _ => return None,
+        }
+        let mut depth = 0;
+        // No real head is longer, and the bound keeps repeated looks ahead linear.
+        for at in start..start + 200 {
+            match self.token(at).kind {
+                Kind::Equals | Kind::Colon | Kind::Seal if depth == 0 => return Some(at),
+                kind if kind.is_left_bracket() => depth += 1,
+                kind if kind.is_right_bracket() && depth > 0 => depth -= 1,
+                _ if depth == 0 && at > start && self.token(at).starts_line => return None,
+                Kind::Name | Kind::Tick | Kind::Underscore | Kind::Type => {}
+                _ if depth > 0 => {}
+                _ => return None,
+            }
+        }
+        None
+    }
+
+    /// The first token from the current one on that starts an item after the one at `start`, or ends the list.
+    fn next_item(&self, start: usize, closer: Kind) -> usize {
+        let column = self.token(start).column;
+        let mut open = Vec::new();
+        for (at, token) in self.tokens.iter().enumerate().skip(start) {
+            if at >= self.position.max(start + 1) {
+                let is_outdented = token.starts_line && token.column <= column;
+                let follows_separator = open.is_empty() && self.before(at) == Kind::Semicolon;
+                let is_foreign_head = token.kind == Kind::Let && is_outdented && closer == Kind::EndOfFile;
+                let may_start = is_outdented || follows_separator && !token.starts_line;
+                if token.kind == closer && !open.contains(&closer)
+                    || is_foreign_head
+                    || may_start && self.definition_head(at).is_some()
+                {
+                    return at;
+                }
+            }
+            if let Some(closer) = token.kind.closer() {
+                open.push(closer);
+            } else if token.kind.is_closer() {
+                // Searching only the innermost few keeps this linear.
+                let matching = open.iter().rev().take(16).position(|&kind| kind == token.kind);
+                open.truncate(open.len() - matching.map_or(0, |distance| distance + 1));
+            }
+        }
+        self.tokens.len() - 1
+    }
+}
