@@ -128,8 +128,24 @@ pub enum Term<'a> {
     Primitive(Primitive, &'a [&'a Type<'a>], &'a [&'a Term<'a>]),
 }
 
-impl Term<'_> {
+impl<'a> Term<'a> {
     pub const UNIT: &'static Term<'static> = &Term::Tuple(&[]);
+
+    /// The term under all the forms that only concern types.
+    pub(crate) fn erased(&'a self) -> &'a Term<'a> {
+        let mut term = self;
+        while let Term::TypeLambda(_, inner)
+        | Term::TypeApply(inner, _)
+        | Term::Pack { value: inner, .. }
+        | Term::Open(inner, _)
+        | Term::Types { body: inner, .. }
+        | Term::Axioms(_, inner)
+        | Term::Cast(inner, _) = term
+        {
+            term = inner;
+        }
+        term
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -179,6 +195,21 @@ pub enum Item<'a> {
     Binding(Binding<'a>),
     /// Bindings of the enclosing scope whose right-hand sides see some axioms.
     Sealed(&'a [Axiom<'a>], &'a [Item<'a>]),
+}
+
+impl<'a> Item<'a> {
+    /// All the bindings of a scope, in order.
+    pub(crate) fn bindings(items: &'a [Item<'a>]) -> Vec<&'a Binding<'a>> {
+        let mut bindings = Vec::new();
+        let mut pending: Vec<_> = items.iter().rev().collect();
+        while let Some(item) = pending.pop() {
+            match item {
+                Item::Binding(binding) => bindings.push(binding),
+                Item::Sealed(_, inner) => pending.extend(inner.iter().rev()),
+            }
+        }
+        bindings
+    }
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -12,7 +12,7 @@
 pub struct TypeVariable(pub u32);
 
 /// `κ₁ → … → κₙ → type`, curried.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Kind<'a>(pub &'a [Kind<'a>]);
 
 impl Kind<'_> {

@@ -1,0 +1,145 @@
+//! The reference interpreter. It optimises nothing and shares no code with the back end.
+//!
+//! `translate` spells a term out as instructions, one rule for each form, and `machine` runs them.
+//! Its stacks and its heap are plain vectors, so neither deep recursion nor a long list touches the
+//! native stack.
+
+mod heap;
+mod machine;
+mod primitive;
+mod system;
+mod translate;
+
+use crate::{Host, Primitive, Program, Site, Variable};
+use heap::{Heap, Value};
+
+/// Runs a program and gives its exit status. `locate` words a site as `file:line:column`.
+///
+/// # Panics
+///
+/// If the program is one that `check` refuses, lacks an arm, or gives a primitive less than it needs.
+pub fn interpret(program: &Program, host: &mut dyn Host, locate: &dyn Fn(Site) -> String) -> u8 {
+    interpret_within(program, host, locate, Limits::default()).expect("2^64 steps take centuries")
+}
+
+/// As `interpret`, but gives `None` if the steps run out.
+pub fn interpret_within(
+    program: &Program,
+    host: &mut dyn Host,
+    locate: &dyn Fn(Site) -> String,
+    limits: Limits,
+) -> Option<u8> {
+    let mut heap = Heap::new(limits.heap_bytes);
+    let code = translate::translate(program, &mut heap);
+    let mut system = system::System::new(host);
+    let stop = machine::Machine::new(&code, heap, &mut system, limits).run();
+    let message = match stop {
+        Stop::Exit(status) => return Some(system.finish(status, None)),
+        Stop::OutOfSteps => {
+            system.finish(0, None);
+            return None;
+        }
+        Stop::FailedWrite(error) => return Some(system.report_failed_write(&error)),
+        Stop::Error(message) => [b"error: ", &message[..]].concat(),
+        Stop::EarlyRead { variable, read, definition } => {
+            let name = program.variables[variable.0 as usize];
+            crate::early_read_message(name, &locate(read), &locate(definition)).into_bytes()
+        }
+    };
+    Some(system.finish(FATAL, Some(&message)))
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Limits {
+    /// A step is about one node of a term.
+    pub steps: u64,
+    /// More live data than this is `out of memory`.
+    pub heap_bytes: usize,
+    /// One stack larger than this is a `stack overflow`.
+    pub stack_bytes: usize,
+}
+
+impl Default for Limits {
+    /// Room for the ten million frames that the language promises.
+    fn default() -> Limits {
+        Limits { steps: u64::MAX, heap_bytes: 4 << 30, stack_bytes: 2 << 30 }
+    }
+}
+
+/// The exit status after a fatal error.
+const FATAL: u8 = 2;
+
+/// Why a program ends.
+enum Stop {
+    Exit(u8),
+    Error(Vec<u8>),
+    EarlyRead { variable: Variable, read: Site, definition: Site },
+    FailedWrite(std::io::Error),
+    OutOfSteps,
+}
+
+impl Stop {
+    fn error(message: &str) -> Stop {
+        Stop::Error(message.into())
+    }
+}
+
+struct Code {
+    /// The program starts at the first.
+    instructions: Vec<Instruction>,
+    /// The address of each label.
+    labels: Vec<usize>,
+    /// The objects that instructions mention. The first are the tags of `BuiltinTag::ALL`.
+    constants: Vec<Value>,
+    /// Where a new stack starts, with a function and its argument on it.
+    stack_entry: Label,
+}
+
+type Label = usize;
+
+/// The slots at the start of every frame.
+const CLOSURE: usize = 0;
+const PARAMETER: usize = 1;
+
+/// Instructions take their operands from the top of the stack, and leave their result there. Below
+/// the operands lie the slots of the running function.
+#[derive(Clone, Copy)]
+enum Instruction {
+    /// Starts a function, by giving its frame this many slots.
+    Enter(usize),
+    Push(Value),
+    Pop,
+    Load(usize),
+    Store(usize),
+    /// Pushes a value that the running closure holds.
+    Captured(usize),
+    /// Makes a block of the topmost values.
+    Build {
+        tag: usize,
+        size: usize,
+    },
+    Field(usize),
+    /// Replaces a block with all its fields.
+    Spread,
+    /// Reads the cell of a recursive binding. An alias has no `read`: its parameter is the site to blame.
+    Read {
+        variable: Variable,
+        read: Option<Site>,
+        definition: Site,
+    },
+    /// Whether two values are the same immediate or the same object.
+    Same,
+    /// Replaces a value of a data type with the index of its constructor.
+    Discriminate,
+    Primitive(Primitive),
+    Call,
+    TailCall,
+    Return,
+    Jump(Label),
+    JumpUnless(Label),
+    /// Until the next `EndTry`, an exception goes to the label as an operand.
+    Try(Label),
+    EndTry,
+    /// A well-formed program never comes here.
+    Stuck(&'static str),
+}

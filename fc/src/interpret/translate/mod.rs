@@ -1,0 +1,224 @@
+//! Terms to instructions: frames, closures and recursive scopes.
+//!
+//! A variable is a slot of its function's frame, and a closure copies the slots that it reads. The
+//! slot of a recursive binding holds a cell, so that closures can be made before it has a value.
+
+mod pattern;
+mod term;
+
+use rustc_hash::FxHashMap;
+
+use super::Instruction::{self, *};
+use super::heap::{Heap, Value};
+use super::{Code, Label, PARAMETER};
+use crate::{Binding, BuiltinTag, Item, Primitive as P, Program, Site, Term, Timing, Variable};
+
+pub fn translate<'a>(program: &Program<'a>, heap: &mut Heap) -> Code {
+    let mut translator = Translator {
+        code: Code {
+            instructions: vec![Enter(0)],
+            labels: Vec::new(),
+            constants: Vec::new(),
+            stack_entry: 0,
+        },
+        heap,
+        homes: vec![None; program.variables.len()],
+        functions: vec![Function::new(false)],
+    };
+    translator.program(program.body);
+    translator.code
+}
+
+struct Translator<'a, 'h> {
+    code: Code,
+    heap: &'h mut Heap,
+    homes: Vec<Option<Home<'a>>>,
+    /// The functions around the term being translated, innermost last.
+    functions: Vec<Function>,
+}
+
+#[derive(Clone, Copy)]
+struct Home<'a> {
+    /// An index into `Translator::functions`.
+    function: usize,
+    slot: usize,
+    recursive: Option<&'a Binding<'a>>,
+}
+
+struct Function {
+    is_alias: bool,
+    slots_in_use: usize,
+    frame_size: usize,
+    /// The index in the closure of each variable from outside.
+    captured: FxHashMap<Variable, usize>,
+}
+
+impl Function {
+    fn new(is_alias: bool) -> Function {
+        let slots = PARAMETER + 1;
+        Function { is_alias, slots_in_use: slots, frame_size: slots, captured: FxHashMap::default() }
+    }
+}
+
+/// Whether the function has nothing left to do after a term.
+#[derive(Clone, Copy, PartialEq)]
+enum Position {
+    Tail,
+    Inner,
+}
+
+impl<'a> Translator<'a, '_> {
+    fn program(&mut self, body: &'a Term<'a>) {
+        let describers = BuiltinTag::ALL.map(|tag| (tag, self.label()));
+        for (_, label) in describers {
+            self.code.constants.push(self.heap.new_block(label, []));
+        }
+
+        let uncaught = self.label();
+        self.emit([Try(uncaught)]);
+        self.operand(body);
+        self.emit([Push(Value::Int(0)), Primitive(P::Exit)]);
+        self.place(uncaught);
+        let prefix = self.string(b"uncaught exception ");
+        self.emit([Spread, Call, Store(PARAMETER), Push(prefix), Load(PARAMETER)]);
+        self.emit([Primitive(P::StringConcatenate), Primitive(P::Abort)]);
+        self.code.instructions[0] = Enter(self.current().frame_size);
+
+        for (tag, label) in describers {
+            self.place(label);
+            let name = self.string(tag.name().as_bytes());
+            self.emit([Push(name), Return]);
+        }
+
+        self.code.stack_entry = self.label();
+        self.place(self.code.stack_entry);
+        self.emit([Call, Stuck("a stack's function not to return")]);
+    }
+
+    /// Pushes a closure. An alias is a function of the site where it is read.
+    fn closure(&mut self, is_alias: bool, body: impl FnOnce(&mut Self)) {
+        let (entry, after) = (self.label(), self.label());
+        self.emit([Jump(after)]);
+        self.place(entry);
+        self.emit([Enter(0)]);
+        self.functions.push(Function::new(is_alias));
+        body(self);
+        self.emit([Return]);
+        let function = self.functions.pop().expect("it was pushed above");
+        self.code.instructions[self.code.labels[entry]] = Enter(function.frame_size);
+
+        self.place(after);
+        let mut captured: Vec<_> = function.captured.into_iter().collect();
+        captured.sort_by_key(|&(_, index)| index);
+        captured.iter().for_each(|&(variable, _)| self.load(variable));
+        self.emit([Build { tag: entry, size: captured.len() }]);
+    }
+
+    fn scope(&mut self, items: &'a [Item<'a>]) {
+        let mut bindings = Item::bindings(items);
+        for &binding in &bindings {
+            let slot = self.new_slot();
+            self.bind(binding.variable, slot, Some(binding));
+            self.emit([Push(Value::Unset), Primitive(P::RefMake), Store(slot)]);
+        }
+        bindings.sort_by_key(|binding| binding.timing == Timing::InOrder);
+        for binding in bindings {
+            self.load(binding.variable);
+            match (binding.timing, binding.value.erased()) {
+                (Timing::InOrder, value)
+                | (Timing::Early, value @ (Term::Lambda { .. } | Term::NewTag { .. })) => {
+                    self.operand(value);
+                }
+                (Timing::Early, value) => self.closure(false, |this| {
+                    this.operand(value);
+                    this.emit([Load(PARAMETER), TailCall]);
+                }),
+                (Timing::Alias, value) => self.closure(true, |this| this.operand(value)),
+            }
+            self.emit([Primitive(P::RefSet), Pop]);
+        }
+    }
+
+    fn read(&mut self, variable: Variable, site: Site) {
+        self.load(variable);
+        let read = (!self.current().is_alias).then_some(site);
+        match self.home(variable).recursive {
+            None => {}
+            Some(Binding { timing: Timing::Alias, .. }) => {
+                let site = read.map_or(Load(PARAMETER), |site| Push(Value::Int(site.0.into())));
+                self.emit([Field(0), site, Call]);
+            }
+            Some(binding) => self.emit([Read { variable, read, definition: binding.site }]),
+        }
+    }
+
+    /// Pushes what the variable's slot holds.
+    fn load(&mut self, variable: Variable) {
+        let home = self.home(variable);
+        if home.function == self.functions.len() - 1 {
+            return self.emit([Load(home.slot)]);
+        }
+        let captured = &mut self.current().captured;
+        let next = captured.len();
+        let index = *captured.entry(variable).or_insert(next);
+        self.emit([Captured(index)]);
+    }
+
+    fn bind(&mut self, variable: Variable, slot: usize, recursive: Option<&'a Binding<'a>>) {
+        self.homes[variable.0 as usize] = Some(Home { function: self.functions.len() - 1, slot, recursive });
+    }
+
+    fn home(&self, variable: Variable) -> Home<'a> {
+        self.homes[variable.0 as usize].expect("variables are bound before they are read")
+    }
+
+    /// Moves the topmost operand to a new slot.
+    fn store(&mut self) -> usize {
+        let slot = self.new_slot();
+        self.emit([Store(slot)]);
+        slot
+    }
+
+    fn store_as(&mut self, variable: Variable) -> usize {
+        let slot = self.store();
+        self.bind(variable, slot, None);
+        slot
+    }
+
+    /// A slot that is taken until the innermost `with_own_slots` ends.
+    fn new_slot(&mut self) -> usize {
+        let function = self.current();
+        function.slots_in_use += 1;
+        function.frame_size = function.frame_size.max(function.slots_in_use);
+        function.slots_in_use - 1
+    }
+
+    fn with_own_slots(&mut self, inside: impl FnOnce(&mut Self)) {
+        let before = self.current().slots_in_use;
+        inside(self);
+        self.current().slots_in_use = before;
+    }
+
+    fn current(&mut self) -> &mut Function {
+        self.functions.last_mut().expect("the program itself is a function")
+    }
+
+    fn string(&mut self, bytes: &[u8]) -> Value {
+        let string = self.heap.new_bytes(bytes);
+        self.code.constants.push(string);
+        string
+    }
+
+    fn label(&mut self) -> Label {
+        self.code.labels.push(usize::MAX);
+        self.code.labels.len() - 1
+    }
+
+    fn place(&mut self, label: Label) {
+        self.code.labels[label] = self.code.instructions.len();
+    }
+
+    fn emit<const N: usize>(&mut self, instructions: [Instruction; N]) {
+        self.code.instructions.extend(instructions);
+    }
+}
