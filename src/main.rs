@@ -1,3 +1,9 @@
-//! The `r1ml` command.
+//! The `r1ml` command. This is the only part of the compiler that touches files.
 
-fn main() {}
+mod command;
+
+use std::process::ExitCode;
+
+fn main() -> ExitCode {
+    command::main()
+}

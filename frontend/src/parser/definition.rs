@@ -31,7 +31,7 @@ impl<'a> Parser<'a> {
                 FileItem::Definition(definition) => definitions.push(definition),
             }
         }
-        self.add_faulty_definitions(&faulty, &mut definitions);
+        self.add_faulty_definitions(&faulty, &imports, &mut definitions);
         File {
             span: self.source.span(),
             imports: self.slice(&imports),

@@ -8,7 +8,7 @@ use std::ops::Range;
 use rustc_hash::FxHashSet;
 
 use super::{Failure, Parse, Parser};
-use crate::ast::{Definition, DefinitionKind, Name, PatternKind};
+use crate::ast::{Definition, DefinitionKind, Import, Name, PatternKind};
 use crate::error::{Habit, SyntaxError};
 use crate::token::Kind;
 use crate::{MAX_ERRORS, Span};
@@ -86,12 +86,13 @@ impl<'a> Parser<'a> {
     pub(super) fn add_faulty_definitions(
         &mut self,
         faulty: &[Range<usize>],
+        imports: &[Import<'a>],
         definitions: &mut Vec<Definition<'a>>,
     ) {
         if faulty.is_empty() {
             return;
         }
-        let mut defined = FxHashSet::default();
+        let mut defined: FxHashSet<&str> = imports.iter().map(|import| import.name.text).collect();
         for definition in definitions.iter() {
             match definition.kind {
                 DefinitionKind::Value(value) => defined.extend([value.name.text]),

@@ -1,0 +1,94 @@
+//! The command line.
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+
+use clap::{Args, Parser, Subcommand, ValueEnum};
+
+/// An optimising native compiler for R1ML, an ML with first-class, recursive modules
+#[derive(Parser)]
+#[command(name = "r1ml", version)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Compile a program and run it
+    Run(Invocation),
+    /// Compile a program to a static executable
+    Build {
+        /// The program's main file
+        file: PathBuf,
+        /// Where to write [default: the file's name without .r1ml, or standard output for text]
+        #[arg(short, long, value_name = "OUT")]
+        output: Option<PathBuf>,
+        /// The machine to compile for, such as aarch64-linux [default: this one]
+        #[arg(long, value_name = "TRIPLE")]
+        target: Option<String>,
+        /// Stop early, and write this form of the program
+        #[arg(long, value_name = "FORM")]
+        emit: Option<Form>,
+        #[command(flatten)]
+        flags: Flags,
+    },
+    /// Report a program's errors without compiling it
+    Check {
+        /// The program's main file
+        file: PathBuf,
+        /// Print the file's inferred signature
+        #[arg(long)]
+        types: bool,
+        #[command(flatten)]
+        flags: Flags,
+    },
+    /// Run a program in the reference interpreter
+    Eval(Invocation),
+    /// List the targets that this compiler can build for
+    Targets,
+}
+
+#[derive(Args)]
+pub struct Invocation {
+    #[command(flatten)]
+    pub flags: Flags,
+    /// The program's main file; all that follows it goes to the program
+    #[arg(required = true, trailing_var_arg = true, num_args = 1.., value_names = ["FILE", "ARGS"])]
+    pub words: Vec<OsString>,
+}
+
+#[derive(Args, Clone, Copy)]
+pub struct Flags {
+    /// -O0 turns the optimiser off
+    #[arg(short = 'O', value_name = "LEVEL", default_value_t = 1, value_parser = clap::value_parser!(u8).range(0..=1))]
+    pub level: u8,
+    /// Check every intermediate form after every pass
+    #[arg(long)]
+    pub verify: bool,
+    /// Print the time of each phase on standard error
+    #[arg(long)]
+    pub timings: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Form {
+    /// Explicitly typed System Fc
+    Fc,
+    /// The first-order program, after optimisation and closure conversion
+    Closure,
+    /// Cranelift's input
+    Clif,
+    /// An ELF object, without the runtime
+    Obj,
+}
+
+impl Invocation {
+    pub fn file(&self) -> &Path {
+        Path::new(&self.words[0])
+    }
+
+    pub fn arguments(&self) -> &[OsString] {
+        &self.words[1..]
+    }
+}

@@ -1,0 +1,90 @@
+//! From source to Fc.
+
+use std::fmt;
+use std::io;
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use bumpalo::Bump;
+use r1ml_elab::{Options, Outcome};
+use r1ml_fc::Site;
+use r1ml_frontend::{Location, SourceMap};
+
+use crate::load::{Files, InMemory, load};
+
+pub struct Analysis<'a> {
+    pub sources: SourceMap<'a>,
+    /// Its diagnostics start with those of loading and parsing, and it has no program if there is an error.
+    pub outcome: Outcome<'a>,
+    /// The resolved path of every file of the program.
+    pub paths: Vec<PathBuf>,
+    /// The main file's folder, as the user wrote it.
+    folder: PathBuf,
+}
+
+/// How long each phase took.
+#[derive(Default)]
+pub struct Timings(Vec<(&'static str, Duration)>);
+
+/// Parses and checks a program. Fails only if the main file cannot be read.
+pub fn analyse<'a>(
+    arena: &'a Bump,
+    files: &dyn Files,
+    main: &Path,
+    options: Options,
+    timings: &mut Timings,
+) -> io::Result<Analysis<'a>> {
+    let loaded = timings.measure("parse", || load(arena, files, main))?;
+    let elaborate = |input| timings.measure("elaborate", || r1ml_elab::elaborate(arena, &input, options));
+    let mut outcome = loaded.input.map(elaborate).unwrap_or_default();
+    if !loaded.errors.is_empty() {
+        outcome.program = None;
+        outcome.diagnostics.splice(..0, loaded.errors);
+    }
+    let folder = main.parent().unwrap_or(main).to_owned();
+    Ok(Analysis { sources: loaded.sources, outcome, paths: loaded.paths, folder })
+}
+
+/// Parses and checks a program of one file, `main.r1ml`.
+pub fn analyse_text<'a>(arena: &'a Bump, text: &[u8], options: Options) -> Analysis<'a> {
+    let files = InMemory(&[("main.r1ml", text)]);
+    analyse(arena, &files, Path::new("main.r1ml"), options, &mut Timings::default())
+        .expect("the file is there")
+}
+
+impl Analysis<'_> {
+    /// A site as a running program names it: from the main file's folder, so that an executable
+    /// does not depend on where it was built.
+    pub fn place(&self, site: Site) -> String {
+        let location = self.sources.locate(site.0);
+        let path = Path::new(location.file);
+        let file = path.strip_prefix(&self.folder).unwrap_or(path).to_string_lossy();
+        Location { file: &file, ..location }.to_string()
+    }
+}
+
+impl Timings {
+    pub fn measure<T>(&mut self, phase: &'static str, work: impl FnOnce() -> T) -> T {
+        let start = Instant::now();
+        let result = work();
+        self.add(phase, start.elapsed());
+        result
+    }
+
+    pub fn add(&mut self, phase: &'static str, time: Duration) {
+        match self.0.iter_mut().find(|(name, _)| *name == phase) {
+            Some((_, total)) => *total += time,
+            None => self.0.push((phase, time)),
+        }
+    }
+}
+
+impl fmt::Display for Timings {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        let total = ("total", self.0.iter().map(|(_, time)| *time).sum());
+        for (phase, time) in self.0.iter().chain([&total]) {
+            writeln!(formatter, "{phase:<24}{:>10.2} ms", time.as_secs_f64() * 1e3)?;
+        }
+        Ok(())
+    }
+}
