@@ -182,6 +182,9 @@ impl<'a> Parser<'a> {
         let name = self.name()?;
         let parameters = self.parameters()?;
         let is_annotated = self.eat(Kind::Colon) || self.eat(Kind::Seal);
+        if is_annotated && self.peek().is_literal() {
+            return self.fail(self.since(start), SyntaxError::Foreign(Habit::ColonInRecord));
+        }
         let annotation = if is_annotated { Some(self.boxed_type()?) } else { None };
         if is_annotated && self.ends_pun(self.peek()) {
             return self.fail(self.since(start), SyntaxError::Foreign(Habit::ColonInRecord));

@@ -54,7 +54,11 @@ impl<'a> Parser<'a> {
         let stopped_at = self.token(tokens.end).kind;
         let opener = self.openers.last().map(|&at| self.token(at).kind);
         let at_arm = matches!(stopped_at, Kind::Bar | Kind::Arrow | Kind::FatArrow);
-        (tokens.start..=tokens.end).find_map(|at| {
+        // The `;` inside a `begin … end` has ended the definition in which that started.
+        let reach = if stopped_at == Kind::End { 200 } else { 0 };
+        let earlier =
+            (tokens.start.saturating_sub(reach)..tokens.start).rev().filter(|&at| self.text(at) == "begin");
+        (tokens.start..=tokens.end).chain(earlier).find_map(|at| {
             let (before, after) = (self.before(at), self.token(at + 1).kind);
             let habit = match self.text(at) {
                 "struct" if matches!(before, Kind::Equals | Kind::LeftParenthesis) => Habit::Struct,

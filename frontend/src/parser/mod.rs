@@ -2,6 +2,7 @@
 
 mod atom;
 mod definition;
+mod explain;
 mod expression;
 mod habit;
 mod pattern;

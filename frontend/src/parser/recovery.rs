@@ -22,10 +22,10 @@ pub(super) struct Items<T> {
 
 /// The state of the parser before an item.
 #[derive(Clone, Copy)]
-struct Mark {
-    position: usize,
+pub(super) struct Mark {
+    pub position: usize,
     depth: usize,
-    openers: usize,
+    pub openers: usize,
 }
 
 impl<'a> Parser<'a> {
@@ -164,7 +164,11 @@ impl<'a> Parser<'a> {
                     .foreign_cause(mark.position..next.map_or(self.position, |at| at - 1))
                 {
                     Some((span, habit)) => {
-                        (next, self.checkable) = (None, false);
+                        next = next.filter(|&at| {
+                            self.token(at).starts_line
+                                && self.token(at).column <= self.token(mark.position).column
+                        });
+                        self.checkable = false;
                         (span, SyntaxError::Foreign(habit))
                     }
                     None => next
@@ -200,90 +204,8 @@ impl<'a> Parser<'a> {
         .then_some(start)
     }
 
-    /// What is missing just before the token at `next`.
-    fn cut_short(&self, mark: Mark, next: usize, wanted: &'static str) -> (Span, SyntaxError) {
-        let after = self.before(next);
-        if !after.ends_phrase() && after != Kind::Semicolon {
-            let wanted = if next == self.position { wanted } else { "more" };
-            return (self.token(next - 1).span, SyntaxError::ExpectedAfter { wanted, after });
-        }
-        let opener =
-            self.openers[mark.openers..].iter().rev().find(|&&at| at < next).map(|&at| self.token(at));
-        let error = opener.map_or(SyntaxError::MissingSemicolon, |opener| SyntaxError::Unclosed {
-            opener: opener.kind,
-            opener_span: opener.span,
-        });
-        (self.end_before(next), error)
-    }
-
-    /// Why the current token cannot stand where it does.
-    fn unexpected(&self, mark: Mark, wanted: &'static str) -> (Span, SyntaxError) {
-        let (found, after) = (self.peek(), self.before(self.position));
-        let opener = self.openers.last().map(|&at| self.token(at));
-        let first = self.token(mark.position);
-        let is_in_head = (mark.position..self.position).all(|at| {
-            !matches!(
-                self.token(at).kind,
-                Kind::Equals | Kind::Colon | Kind::Do | Kind::Type | Kind::Data | Kind::Open
-            )
-        });
-        let looks_like_expression = first.kind.starts_expression()
-            && is_in_head
-            && !matches!(wanted, "`:`" | "`;`" | "a declaration")
-            && self.definition_head(mark.position).is_none();
-        let error = match (found, opener) {
-            (Kind::Else, _) if after == Kind::Semicolon || looks_like_expression => {
-                SyntaxError::SemicolonBeforeElse
-            }
-            _ if looks_like_expression => return (first.span, SyntaxError::NotADefinition),
-            (Kind::Underscore, _) if wanted == "an expression" => SyntaxError::WildcardExpression,
-            (Kind::Tick, _) if self.is_single_quoted() => SyntaxError::Foreign(Habit::SingleQuotedString),
-            _ if found.is_keyword()
-                && matches!(wanted, "`=`" | "`=>`" | "a pattern" | "a parameter")
-                && self.is_used_as_name() =>
-            {
-                SyntaxError::KeywordAsName(found)
-            }
-            (Kind::Equals, _) if after.ends_phrase() && wanted != "`=>`" => {
-                SyntaxError::Foreign(Habit::EqualsInExpression)
-            }
-            (Kind::Fun | Kind::If | Kind::Let, _) if after.ends_phrase() && wanted != "`then`" => {
-                SyntaxError::UnbracketedArgument(found)
-            }
-            (_, Some(opener))
-                if opener.kind.closer().is_some_and(|closer| closer.description() == wanted)
-                    && (found.is_closer() || matches!(found, Kind::Semicolon | Kind::Do)) =>
-            {
-                let error = SyntaxError::Unclosed { opener: opener.kind, opener_span: opener.span };
-                return (self.end_before(self.position), error);
-            }
-            (_, None) if found.is_closer() && (after.ends_phrase() || after == Kind::Semicolon) => {
-                SyntaxError::Unopened(found)
-            }
-            (Kind::EndOfFile, _) => {
-                return (self.end_before(self.position), SyntaxError::ExpectedAfter { wanted, after });
-            }
-            _ => SyntaxError::Expected { wanted, found },
-        };
-        (self.here(), error)
-    }
-
-    /// Whether the current keyword is followed by what would follow a parameter.
-    fn is_used_as_name(&self) -> bool {
-        self.ahead(1).starts_pattern()
-            || matches!(
-                self.ahead(1),
-                Kind::Equals | Kind::FatArrow | Kind::Colon | Kind::Comma | Kind::RightParenthesis
-            )
-    }
-
-    fn is_single_quoted(&self) -> bool {
-        let rest = &self.source.text[self.source.index(self.here().end)..];
-        rest.lines().next().is_some_and(|line| line.contains('\''))
-    }
-
     /// The last token before `position` that is not a `;`.
-    fn end_before(&self, position: usize) -> Span {
+    pub(super) fn end_before(&self, position: usize) -> Span {
         let last = (0..position).rev().find(|&at| self.token(at).kind != Kind::Semicolon);
         self.token(last.unwrap_or(0)).span
     }
@@ -294,7 +216,7 @@ impl<'a> Parser<'a> {
     }
 
     /// If a definition or declaration seems to start here, the position at which its head ends.
-    fn definition_head(&self, start: usize) -> Option<usize> {
+    pub(super) fn definition_head(&self, start: usize) -> Option<usize> {
         match self.token(start).kind {
             Kind::Do
             | Kind::Data
@@ -332,10 +254,13 @@ impl<'a> Parser<'a> {
             if at >= self.position.max(start + 1) {
                 let is_outdented = token.starts_line && token.column <= column;
                 let follows_separator = open.is_empty() && self.before(at) == Kind::Semicolon;
-                let is_foreign_head = token.kind == Kind::Let && is_outdented && closer == Kind::EndOfFile;
+                let is_foreign_head =
+                    matches!(token.kind, Kind::Let | Kind::Fun) && is_outdented && closer == Kind::EndOfFile;
+                let is_surely_next = is_outdented && follows_separator && token.kind == Kind::Name;
                 let may_start = is_outdented || follows_separator && !token.starts_line;
                 if token.kind == closer && !open.contains(&closer)
                     || is_foreign_head
+                    || is_surely_next
                     || may_start && self.definition_head(at).is_some()
                 {
                     return at;

@@ -1,0 +1,121 @@
+//! Choosing the error for a definition that the parser has abandoned.
+
+use super::Parser;
+use super::recovery::Mark;
+use crate::Span;
+use crate::error::{Habit, SyntaxError};
+use crate::token::Kind;
+
+impl Parser<'_> {
+    /// What is missing just before the token at `next`.
+    pub(super) fn cut_short(&self, mark: Mark, next: usize, wanted: &'static str) -> (Span, SyntaxError) {
+        let after = self.before(next);
+        if !after.ends_phrase() && after != Kind::Semicolon {
+            let in_type = matches!(after, Kind::Colon | Kind::Seal | Kind::Arrow)
+                || self.token(mark.position).kind == Kind::Type;
+            let wanted = if next == self.position {
+                wanted
+            } else if in_type {
+                "a type"
+            } else {
+                "an expression"
+            };
+            return (self.token(next - 1).span, SyntaxError::ExpectedAfter { wanted, after });
+        }
+        let opener =
+            self.openers[mark.openers..].iter().rev().find(|&&at| at < next).map(|&at| self.token(at));
+        let error = opener.map_or(SyntaxError::MissingSemicolon, |opener| SyntaxError::Unclosed {
+            opener: opener.kind,
+            opener_span: opener.span,
+        });
+        (self.end_before(next), error)
+    }
+
+    /// Why the current token cannot stand where it does.
+    pub(super) fn unexpected(&self, mark: Mark, wanted: &'static str) -> (Span, SyntaxError) {
+        let (found, after) = (self.peek(), self.before(self.position));
+        let opener = self.openers.last().map(|&at| self.token(at));
+        let first = self.token(mark.position);
+        let is_in_head = (mark.position..self.position).all(|at| {
+            !matches!(
+                self.token(at).kind,
+                Kind::Equals | Kind::Colon | Kind::Do | Kind::Type | Kind::Data | Kind::Open
+            )
+        });
+        let looks_like_expression = first.kind.starts_expression()
+            && is_in_head
+            && !matches!(wanted, "`:`" | "`;`" | "a declaration")
+            && self.definition_head(mark.position).is_none();
+        let error = match (found, opener) {
+            (Kind::Else, _) if self.has_semicolon_since_then(mark) || looks_like_expression => {
+                SyntaxError::SemicolonBeforeElse
+            }
+            _ if found.is_keyword()
+                && matches!(wanted, "`=`" | "`=>`" | "a pattern" | "a parameter")
+                && self.is_used_as_name() =>
+            {
+                SyntaxError::KeywordAsName(found)
+            }
+            _ if looks_like_expression
+                && let Some(opener) = self.openers[..mark.openers].last().map(|&at| self.token(at))
+                && opener.kind == Kind::Let =>
+            {
+                return (
+                    self.end_before(mark.position),
+                    SyntaxError::Unclosed { opener: Kind::Let, opener_span: opener.span },
+                );
+            }
+            _ if looks_like_expression => return (first.span, SyntaxError::NotADefinition),
+            (Kind::Underscore, _) if wanted == "an expression" => SyntaxError::WildcardExpression,
+            (Kind::Tick, _) if self.is_single_quoted() => SyntaxError::Foreign(Habit::SingleQuotedString),
+            (Kind::Equals, _) if after.ends_phrase() && wanted != "`=>`" => {
+                SyntaxError::Foreign(Habit::EqualsInExpression)
+            }
+            (Kind::Fun | Kind::If | Kind::Let, _) if after.ends_phrase() && wanted != "`then`" => {
+                SyntaxError::UnbracketedArgument(found)
+            }
+            (_, Some(opener))
+                if opener.kind.closer().is_some_and(|closer| closer.description() == wanted)
+                    && (found.is_closer() || matches!(found, Kind::Semicolon | Kind::Do)) =>
+            {
+                let error = SyntaxError::Unclosed { opener: opener.kind, opener_span: opener.span };
+                return (self.end_before(self.position), error);
+            }
+            (_, None) if found.is_closer() && (after.ends_phrase() || after == Kind::Semicolon) => {
+                SyntaxError::Unopened(found)
+            }
+            (Kind::EndOfFile, _) => {
+                return (self.end_before(self.position), SyntaxError::ExpectedAfter { wanted, after });
+            }
+            _ => SyntaxError::Expected { wanted, found },
+        };
+        (self.here(), error)
+    }
+
+    fn has_semicolon_since_then(&self, mark: Mark) -> bool {
+        let kinds = (mark.position..self.position).rev().map(|at| self.token(at).kind);
+        self.before(mark.position) == Kind::Semicolon && mark.position == self.position
+            || kinds
+                .take_while(|kind| !matches!(kind, Kind::Then | Kind::If))
+                .any(|kind| kind == Kind::Semicolon)
+    }
+
+    /// Whether the current keyword is followed by what would follow a parameter.
+    fn is_used_as_name(&self) -> bool {
+        self.ahead(1).starts_pattern()
+            && !matches!(
+                self.peek(),
+                Kind::In | Kind::Then | Kind::Do | Kind::Fun | Kind::If | Kind::Let | Kind::Match
+            )
+            || matches!(self.ahead(1), Kind::To | Kind::From)
+            || matches!(
+                self.ahead(1),
+                Kind::Equals | Kind::FatArrow | Kind::Colon | Kind::Comma | Kind::RightParenthesis
+            )
+    }
+
+    fn is_single_quoted(&self) -> bool {
+        let rest = &self.source.text[self.source.index(self.here().end)..];
+        rest.lines().next().is_some_and(|line| line.contains('\''))
+    }
+}

@@ -1,0 +1,64 @@
+//! What the user sees, word for word: the messages for `tests/errors`, and the signatures of `tests/signatures`.
+
+use std::fs;
+use std::path::Path;
+
+use libtest_mimic::{Failed, Trial};
+
+use crate::process::{COMPILER, Scratch, run};
+use crate::{case_name, cases_under};
+
+const SWITCH: &str = "UPDATE_SNAPSHOTS";
+
+pub fn trials() -> Vec<Trial> {
+    let mains = ["tests/errors", "tests/signatures"].into_iter().flat_map(cases_under);
+    mains.map(|main| Trial::test(case_name(&main), move || check(&main))).collect()
+}
+
+/// Compares with a file, or rewrites the file if the switch is set.
+pub fn compare(path: &Path, actual: &str) -> Result<(), Failed> {
+    let expected = fs::read_to_string(path).unwrap_or_default();
+    if expected == actual {
+        Ok(())
+    } else if std::env::var_os(SWITCH).is_some() {
+        Ok(fs::write(path, actual)?)
+    } else {
+        Err(format!("{} differs; {SWITCH}=1 rewrites it\n{}", path.display(), difference(&expected, actual))
+            .into())
+    }
+}
+
+/// The first lines that differ.
+pub fn difference(expected: &str, actual: &str) -> String {
+    let (expected, actual): (Vec<_>, Vec<_>) = (expected.split('\n').collect(), actual.split('\n').collect());
+    let differing =
+        (0..expected.len().max(actual.len())).filter(|&index| expected.get(index) != actual.get(index));
+    let show = |lines: &[&str], index: usize| {
+        lines.get(index).map_or("(nothing)".to_owned(), |line| format!("{line:?}"))
+    };
+    let describe = |index| {
+        format!(
+            "line {}\n  expected {}\n  found    {}\n",
+            index + 1,
+            show(&expected, index),
+            show(&actual, index)
+        )
+    };
+    differing.take(8).map(describe).collect()
+}
+
+fn check(main: &Path) -> Result<(), Failed> {
+    let scratch = Scratch::new();
+    let mut command = scratch.command(COMPILER);
+    command
+        .current_dir(main.parent().unwrap())
+        .args(["check", "--verify", "--types"])
+        .arg(main.file_name().unwrap());
+    let checked = run(&mut command, "");
+    let has_error = checked.err.lines().any(|line| line.starts_with("error"));
+    let wants_messages = case_name(main).starts_with("errors/");
+    if checked.status != i32::from(has_error) || checked.err.is_empty() == wants_messages {
+        return Err(format!("status {}, with these messages:\n{}", checked.status, checked.err).into());
+    }
+    compare(&main.with_extension("expected"), if wants_messages { &checked.err } else { &checked.out })
+}
