@@ -21,8 +21,10 @@ impl<'a> Parser<'a> {
     /// `module M = …` would define a function that matches on a constructor `M`.
     pub(super) fn refuse_module_keyword(&mut self) -> Parse<()> {
         let heads_module = |parser: &Self, at: usize| {
-            parser.text(at + 1).starts_with(char::is_uppercase)
-                || matches!(parser.text(at + 1), "type" | "rec")
+            let starts_item = parser.token(at).starts_line && parser.before(at).ends_phrase()
+                || matches!(parser.before(at), Kind::Semicolon | Kind::LeftBrace | Kind::Let);
+            let next = parser.text(at + 1);
+            starts_item && (next.starts_with(char::is_uppercase) || matches!(next, "type" | "rec"))
         };
         let words = ["module", "structure", "signature", "functor"];
         if words.into_iter().any(|word| self.at_foreign_word(word, heads_module)) {
