@@ -1,8 +1,29 @@
-//! Type inference for R1ML and elaboration to Fc. Knows nothing of machines, and does no I/O.
+//! Type inference for R1ML and elaboration to Fc: chapter 7 of Jaakkola's thesis, with mutable holes
+//! in place of its substitutions. Knows nothing of machines, and does no I/O.
+//!
+//! | module | job | thesis |
+//! |---|---|---|
+//! | `types` | semantic types, holes, effects, normalisation | 7.1, 7.3.2 |
+//! | `scope` | lookup on demand, recursive groups, sealing, initialisation order | 7.2, 7.4.3 |
+//! | `typing` | types, expressions and patterns | 7.3, 7.4 |
+//! | `matching` | focalization, subtyping, unification, constraints, implicit search | 7.5 |
+//! | `output` | the Fc terms and coercions | |
+//! | `report` | errors, and types in the user's words | |
+
+mod elaborator;
+mod matching;
+mod output;
+mod program;
+mod report;
+mod scope;
+mod types;
+mod typing;
 
 use bumpalo::Bump;
 use r1ml_fc as fc;
 use r1ml_frontend::{Diagnostic, Span, ast};
+
+use elaborator::{Elaborator, grow};
 
 /// A whole program.
 pub struct Input<'a> {
@@ -48,6 +69,7 @@ pub struct Entry {
     pub members: Vec<Entry>,
 }
 
-pub fn elaborate<'a>(_arena: &'a Bump, _input: &Input<'a>, _options: Options) -> Outcome<'a> {
-    Outcome::default()
+pub fn elaborate<'a>(arena: &'a Bump, input: &Input<'a>, options: Options) -> Outcome<'a> {
+    let (elaborator, root) = Elaborator::new(arena);
+    elaborator.program(input, options, root)
 }

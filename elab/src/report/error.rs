@@ -1,0 +1,199 @@
+//! Every fault that elaboration can find, with types already in the user's words.
+
+use r1ml_frontend::Span;
+
+use super::mismatch::Explanation;
+
+pub enum Error {
+    // Names.
+    UnknownName {
+        name: String,
+        suggestion: Option<Suggestion>,
+    },
+    /// `alone` if it has no arguments, so that it may have been meant to bind.
+    UnknownConstructor {
+        name: String,
+        alone: bool,
+        suggestion: Option<Suggestion>,
+    },
+    DefinedTwice {
+        name: String,
+        earlier: Span,
+        extended: bool,
+    },
+    HidesConstructor {
+        name: String,
+    },
+
+    // Records.
+    NoSuchField {
+        record: String,
+        field: String,
+        reason: Absence,
+    },
+    MissingFields {
+        module: Option<String>,
+        fields: Vec<(String, Span)>,
+        misspelt: Option<(String, Span)>,
+    },
+    NotARecord {
+        ty: String,
+        field: Option<String>,
+    },
+    UnknownRecord,
+    UnknownUpdate,
+
+    // Types.
+    Mismatch(Box<Explanation>),
+    NotAType {
+        ty: Option<String>,
+        hint: TypeHint,
+    },
+    NotASignature {
+        ty: String,
+    },
+    NotAFunction {
+        name: Option<String>,
+        function: Option<Span>,
+        ty: String,
+        taken: usize,
+        in_type: bool,
+    },
+    NotNumeric {
+        operator: &'static str,
+        ty: String,
+    },
+    DataInType,
+    Undetermined,
+    TypeTooLarge,
+
+    // Purity.
+    ImpureBody {
+        implicit: bool,
+        cause: Option<Span>,
+        expectation: Option<Span>,
+    },
+    ImpureType {
+        cause: Option<Span>,
+    },
+    ImpureComparison {
+        ty: String,
+    },
+
+    // Cycles and initialisation.
+    Cyclic {
+        cycle: Vec<(String, Span)>,
+        alias: bool,
+    },
+    CyclicRecord {
+        name: String,
+    },
+    CyclicSealedType {
+        names: Vec<String>,
+        declaration: Span,
+    },
+    EarlyRead {
+        name: String,
+        definition: Span,
+        reason: EarlyRead,
+    },
+
+    // Patterns.
+    NotAConstructor {
+        name: String,
+        alone: bool,
+    },
+    ConstructorArity {
+        name: String,
+        takes: usize,
+        given: usize,
+    },
+    UnboundInAlternative {
+        name: String,
+        bound: Span,
+    },
+    MissingCase {
+        example: String,
+        refutable: Refutable,
+        guards: bool,
+    },
+    UnreachableArm,
+    MatchTooLarge,
+
+    // Implicit modules.
+    UnannotatedImplicit {
+        name: String,
+    },
+    NoImplicitParameter {
+        name: Option<String>,
+        ty: String,
+    },
+    Search(Box<Search>),
+    SearchTooLarge,
+}
+
+pub enum Suggestion {
+    Similar(String),
+    /// What another ML would have meant.
+    Advice(&'static str),
+}
+
+/// Why a record has no such field.
+pub enum Absence {
+    Local(Span),
+    /// It is defined here, but the signature leaves it out.
+    Sealed(Span),
+    Unknown {
+        suggestion: Option<Suggestion>,
+        fields: Vec<String>,
+    },
+}
+
+pub enum TypeHint {
+    Module,
+    /// It is a type constructor that lacks so many arguments.
+    Arguments(usize),
+    Value,
+}
+
+pub enum EarlyRead {
+    /// The definition comes later in the file than `reader`.
+    Later {
+        reader: Option<String>,
+    },
+    LaterFile,
+    /// `{x = x}`
+    Pun,
+    /// `let x = x + 1`
+    Hides,
+    /// An annotated definition that cannot be forwarded.
+    Fixpoint,
+    Itself,
+}
+
+#[derive(Clone, Copy)]
+pub enum Refutable {
+    Match,
+    Parameter,
+    Definition,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum SearchFailure {
+    NoMatch,
+    Tie,
+    /// The goal's holes leave several candidates.
+    Open,
+    Endless,
+}
+
+pub struct Search {
+    pub failure: SearchFailure,
+    pub goal: String,
+    /// The candidates that asked for the goal, and their own goals, innermost first.
+    pub chain: Vec<(String, String)>,
+    /// Their names and types, and their places unless they are in the library.
+    pub candidates: Vec<(String, String, Option<Span>)>,
+    /// A definition or parameter that would meet the goal.
+    pub remedy: Option<String>,
+}

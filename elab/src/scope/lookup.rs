@@ -1,0 +1,270 @@
+//! Finding what a name refers to, and which implicit modules are in scope.
+
+use r1ml_frontend::Span;
+use r1ml_frontend::ast::Name;
+
+use super::{DefinitionId, Env, JobState, Kind, Members, Open, Place, Progress, ScopeId, ScopeKind};
+use crate::Elaborator;
+use crate::report::Error;
+use crate::types::{Field, Ty, Type, find_field};
+
+/// One scope in this many remembers where its lookups led.
+const SHORTCUT_SPACING: u32 = 32;
+
+/// What a lookup passes over if there is something else further out.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Skip {
+    Nothing,
+    /// For the `X` of `X.y`.
+    Constructors,
+    /// For a lower-case name in a type.
+    Values,
+}
+
+#[derive(Clone, Copy)]
+pub struct Candidate<'a> {
+    pub name: &'a str,
+    pub span: Span,
+    pub place: Place<'a>,
+    pub ty: Ty<'a>,
+}
+
+impl<'a> Elaborator<'a> {
+    pub fn lookup(&mut self, name: Name<'a>, skip: Skip, env: Env<'a>) -> Place<'a> {
+        self.try_lookup(name, skip, env).unwrap_or_else(|| {
+            let suggestion = self.suggest_name(name.text, env);
+            self.report(name.span, Error::UnknownName { name: name.text.into(), suggestion });
+            Place::Value(self.error_value())
+        })
+    }
+
+    pub fn try_lookup(&mut self, name: Name<'a>, skip: Skip, env: Env<'a>) -> Option<Place<'a>> {
+        let env = env.at(name.span);
+        let mut skipped = None;
+        let mut next = Some(env.scope);
+        while let Some(scope) = next.and_then(|scope| self.scope_that_may_have(scope, name.text)) {
+            if let Some(&id) = self.scopes[scope].names.get(name.text).filter(|&&id| self.may_see(id, env)) {
+                let place = self.place_of(id);
+                if !self.skips(skip, place, env) {
+                    return Some(place);
+                }
+                skipped = skipped.or(Some(place));
+            }
+            for index in (0..self.scopes[scope].opens.len()).rev() {
+                let Some(module) = self.opened_before(scope, index, env) else { continue };
+                if self.has_member(module, name.text, env) {
+                    // Only a name that is taken is read.
+                    let place = self.member(module, name, env.unchecked());
+                    if !self.skips(skip, place, env) {
+                        return Some(self.member(module, name, env));
+                    }
+                    skipped = skipped.or(Some(place));
+                }
+            }
+            next = self.scopes[scope].parent;
+        }
+        skipped
+    }
+
+    /// A name of the library that the elaborator itself needs.
+    pub fn library_place(&mut self, text: &'static str, env: Env<'a>) -> Place<'a> {
+        self.lookup(Name { text, span: env.span }, Skip::Nothing, Env { scope: self.library, rank: 0, ..env })
+    }
+
+    /// The library's local names are its own.
+    pub fn may_see(&self, id: DefinitionId, env: Env<'a>) -> bool {
+        let definition = &self.definitions[id];
+        !(definition.local && definition.home == self.library && env.rank > 0)
+    }
+
+    /// Sees through imports and bare names.
+    pub fn place_of(&mut self, id: DefinitionId) -> Place<'a> {
+        let definition = &self.definitions[id];
+        match (definition.kind, self.scopes[definition.home].parent) {
+            (Kind::Import(file), _) => Place::Definition(file),
+            (Kind::Pun, Some(outside)) => {
+                let env = Env { scope: outside, ..self.env_of(id) };
+                self.lookup(definition.name, Skip::Nothing, env)
+            }
+            _ => Place::Definition(id),
+        }
+    }
+
+    fn scope_that_may_have(&mut self, mut scope: ScopeId, name: &'a str) -> Option<ScopeId> {
+        let mut passed = Vec::new();
+        let found = loop {
+            let current = &self.scopes[scope];
+            if current.names.contains_key(name) || !current.opens.is_empty() {
+                break Some(scope);
+            }
+            if current.depth % SHORTCUT_SPACING == SHORTCUT_SPACING - 1 {
+                if let Some(&found) = current.shortcuts.get(name) {
+                    break found;
+                }
+                // A few are enough to make the next lookup short; all of them would take quadratic space.
+                if passed.len() < 4 {
+                    passed.push(scope);
+                }
+            }
+            match current.parent {
+                Some(parent) => scope = parent,
+                None => break None,
+            }
+        };
+        for scope in passed {
+            self.scopes[scope].shortcuts.insert(name, found);
+        }
+        found
+    }
+
+    fn skips(&mut self, skip: Skip, place: Place<'a>, env: Env<'a>) -> bool {
+        let ty = match place {
+            _ if skip == Skip::Nothing => return false,
+            Place::Definition(id) | Place::Declared(id, _) => {
+                let definition = &self.definitions[id];
+                match (skip, definition.kind, definition.ty) {
+                    (Skip::Values, ..) => return definition.is_value,
+                    (_, Kind::Constructor(..) | Kind::Exception(_), _) => return true,
+                    (_, Kind::Copied(ty), _) | (_, Kind::Given(_), Progress::Done(ty)) => ty,
+                    _ => return false,
+                }
+            }
+            Place::Record(_) => return false,
+            Place::Value(_) => self.read(place, env).ty,
+        };
+        match skip {
+            Skip::Values => !self.is_type_of_type(ty),
+            _ => matches!(self.follow(ty), Type::Constructor(..) | Type::Exception(_)),
+        }
+    }
+
+    /// The module of an `open` that is written before `env.span`, unless it is being elaborated.
+    fn opened_before(&mut self, scope: ScopeId, index: usize, env: Env<'a>) -> Option<Place<'a>> {
+        if self.scopes[scope].opens[index].span.end > env.span.start {
+            return None;
+        }
+        self.opened(scope, index).filter(|&place| match place {
+            Place::Definition(id) => {
+                let definition = &self.definitions[id];
+                let inferring = matches!(definition.kind, Kind::Inferred(_) | Kind::Component(..));
+                !(matches!(definition.shape, Progress::Active)
+                    || inferring && definition.job.state == JobState::Running)
+            }
+            _ => true,
+        })
+    }
+
+    fn opened(&mut self, scope: ScopeId, index: usize) -> Option<Place<'a>> {
+        let Open { path, place, .. } = self.scopes[scope].opens[index];
+        match place {
+            Progress::Done(place) => Some(place),
+            Progress::Active => None,
+            Progress::Fresh => {
+                self.scopes[scope].opens[index].place = Progress::Active;
+                let place = self.resolve(path, Skip::Constructors, self.scopes[scope].env.unchecked());
+                self.scopes[scope].opens[index].place = Progress::Done(place);
+                Some(place)
+            }
+        }
+    }
+
+    /// Reports each `open` of something that is not a record.
+    pub fn check_opens(&mut self, scope: ScopeId) {
+        for index in 0..self.scopes[scope].opens.len() {
+            let env = self.scopes[scope].env.at(self.scopes[scope].opens[index].path.span).unchecked();
+            if let Some(place) = self.opened(scope, index)
+                && self.members_of(place).is_none()
+            {
+                let ty = self.read(place, env).ty;
+                self.record_fields(ty, env);
+            }
+        }
+    }
+
+    fn has_member(&mut self, module: Place<'a>, name: &str, env: Env<'a>) -> bool {
+        match self.members_of(module) {
+            Some(members) => self.field_of(members.scope(), name).is_some(),
+            // After a faulty `open`, any unknown name may have been meant to come from it.
+            None => self.value_fields(module, env).map_or_else(
+                || !self.is_defined_anywhere(name, env),
+                |fields| find_field(fields, name).is_some(),
+            ),
+        }
+    }
+
+    fn is_defined_anywhere(&self, name: &str, env: Env<'a>) -> bool {
+        self.scopes_around(env).any(|scope| self.scopes[scope].names.contains_key(name))
+    }
+
+    pub fn scopes_around(&self, env: Env<'a>) -> impl Iterator<Item = ScopeId> {
+        std::iter::successors(Some(env.scope), |&scope| self.scopes[scope].parent)
+    }
+
+    /// The fields of a module that is just a value. `None` if its type is in error.
+    fn value_fields(&mut self, module: Place<'a>, env: Env<'a>) -> Option<&'a [Field<'a>]> {
+        let ty = self.read(module, env.unchecked()).ty;
+        match *self.probe(|this| this.focalize(ty, env).0) {
+            Type::Record(fields) => Some(fields),
+            Type::Error => None,
+            _ => Some(&[]),
+        }
+    }
+
+    /// The candidates for implicit search, scope by scope from the innermost. The candidates of an
+    /// opened module are a scope of their own, just outside the one that opens it.
+    pub fn candidates(&mut self, env: Env<'a>) -> Vec<Vec<Candidate<'a>>> {
+        let (mut scopes, mut current) = (Vec::new(), Vec::new());
+        let has_any = |&scope: &ScopeId| {
+            let scope = &self.scopes[scope];
+            !(scope.implicits.is_empty() && scope.opens.is_empty() && matches!(scope.kind, ScopeKind::Let(_)))
+        };
+        for scope in self.scopes_around(env).filter(has_any).collect::<Vec<_>>() {
+            for id in self.scopes[scope].implicits.clone() {
+                if self.may_see(id, env) {
+                    current.extend(self.candidate(Place::Definition(id), id, env));
+                }
+            }
+            if !matches!(self.scopes[scope].kind, ScopeKind::LaterParameter) && !current.is_empty() {
+                scopes.push(std::mem::take(&mut current));
+            }
+            for index in (0..self.scopes[scope].opens.len()).rev() {
+                if let Some(module) = self.opened_before(scope, index, env) {
+                    scopes.push(self.candidates_in(module, env));
+                }
+            }
+        }
+        scopes
+    }
+
+    fn candidates_in(&mut self, module: Place<'a>, env: Env<'a>) -> Vec<Candidate<'a>> {
+        if let Some(scope) = self.members_of(module).map(Members::scope) {
+            let mut fields = self.fields_of(scope);
+            fields.retain(|&id| self.definitions[id].implicit);
+            let candidate = |id| {
+                let place = self.member(module, self.definitions[id].name, env);
+                self.candidate(place, id, env)
+            };
+            return fields.into_iter().filter_map(candidate).collect();
+        }
+        let fields = self.value_fields(module, env).unwrap_or_default();
+        let candidate = |&Field { name, span, .. }: &Field<'a>| {
+            let place = self.member(module, Name { text: name, span: env.span }, env.unchecked());
+            Candidate { name, span, place, ty: self.read(place, env.unchecked()).ty }
+        };
+        fields.iter().filter(|field| field.implicit).map(candidate).collect()
+    }
+
+    /// Takes only the annotation, so that a program pays for no instance that it does not use.
+    fn candidate(&mut self, place: Place<'a>, id: DefinitionId, env: Env<'a>) -> Option<Candidate<'a>> {
+        let definition = &self.definitions[id];
+        let name = definition.name;
+        if matches!(definition.ty, Progress::Active) || matches!(definition.shape, Progress::Active) {
+            return None;
+        }
+        let ty = match definition.kind {
+            Kind::Inferred(_) => self.read(place, env.unchecked()).ty,
+            _ => self.declared_type(id, env.span),
+        };
+        Some(Candidate { name: name.text, span: name.span, place, ty })
+    }
+}

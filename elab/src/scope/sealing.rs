@@ -1,0 +1,218 @@
+//! Sealing without double vision (SEAL and COERCE): bringing axioms for an annotation's abstract
+//! types into scope, and matching an opened-up literal with its signature.
+
+use r1ml_fc as fc;
+use r1ml_frontend::ast;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::place::Route;
+use super::{DefinitionId, Env, JobState, Kind, Members, Place, ScopeId, Skip};
+use crate::output::Code;
+use crate::report::{Error, Origin};
+use crate::types::{ERROR, Effect, Sealing, SealingId, Type, Variable, find_field};
+use crate::typing::{Expected, Goal, Typed, checks_inward};
+use crate::{Elaborator, grow};
+
+impl<'a> Elaborator<'a> {
+    /// Checks an expression against an annotation whose abstract types, `roots`, are already hoisted.
+    pub fn seal(
+        &mut self,
+        body: &'a ast::Expr<'a>,
+        expected: Expected<'a>,
+        roots: &'a [Variable],
+        env: Env<'a>,
+    ) -> Typed<'a> {
+        if roots.is_empty() {
+            return self.expression(body, Goal::Check(expected), env);
+        }
+        let typed = self.expression(body, Goal::Seal(expected, roots), env);
+        Typed { effect: Effect::Impure(Some(self.info(roots[0]).span)), ..typed }
+    }
+
+    /// COERCE, for an expression that has one implementation of the abstract types on all its paths.
+    pub fn implement(
+        &mut self,
+        body: &'a ast::Expr<'a>,
+        expected: Expected<'a>,
+        roots: &'a [Variable],
+        env: Env<'a>,
+    ) -> Typed<'a> {
+        let sealing = self.new_sealing(env);
+        let inside = Env { sealing: Some(sealing), span: body.span, ..env };
+        self.open_axioms(roots, inside);
+        let typed = if checks_inward(body) {
+            self.expression(body, Goal::Check(expected), inside)
+        } else {
+            // Anything else is typed without the axioms, and then matched.
+            let place = self.resolve(body, Skip::Nothing, env);
+            let code = self.pass_or_report(place, expected.ty, expected.origin, inside);
+            Typed { code, ty: expected.ty, effect: place.effect() }
+        };
+        self.check_axioms(sealing, inside);
+        let code = self.code(move |this| {
+            let (axioms, body) = (this.axioms(sealing), this.build(typed.code));
+            this.term(fc::Term::Axioms(axioms, body))
+        });
+        Typed { code, ..typed }
+    }
+
+    pub fn new_sealing(&mut self, env: Env<'a>) -> SealingId {
+        self.sealings.push(Sealing { parent: env.sealing, roots: &[], implementations: FxHashMap::default() })
+    }
+
+    fn open_axioms(&mut self, roots: &'a [Variable], inside: Env<'a>) {
+        let Some(sealing) = inside.sealing else { return };
+        self.sealings[sealing].roots = roots;
+        for &root in roots {
+            let hole = self.hole_at(self.info(root).kind, inside.level, inside.region);
+            self.sealings[sealing].implementations.insert(root, hole);
+            self.info_mut(root).implemented = true;
+        }
+    }
+
+    /// Reports an abstract type that is nothing but itself, directly or through other sealings.
+    fn check_axioms(&mut self, sealing: SealingId, inside: Env<'a>) {
+        for &root in self.sealings[sealing].roots {
+            let hole = self.sealings[sealing].implementations[&root];
+            let mut body = self.normalize(hole);
+            // A lookup that left the hole as it was found the abstract type itself.
+            let is_itself = matches!(*hole, Type::Hole(hole) if self.holes[hole].solution.is_none() && self.looked_up.contains(&hole));
+            while let Type::Lambda(_, inner) = *body {
+                body = self.normalize(inner);
+            }
+            self.synonyms.entry(root).or_default().extend(body.head_variable());
+            let arguments = self.holes_for_parameters(root, inside);
+            let endless =
+                self.try_reveal(self.applied(self.info(root).ty, &arguments), inside.sealing).is_none();
+            if let Some(cycle) = self.synonym_cycle(root).or((is_itself || endless).then(|| vec![root])) {
+                let names = cycle.iter().map(|&variable| self.info(variable).name.to_owned()).collect();
+                self.report(
+                    inside.span,
+                    Error::CyclicSealedType { names, declaration: self.info(root).span },
+                );
+                self.sealings[sealing].implementations.insert(root, ERROR);
+                self.synonyms.remove(&root);
+            }
+        }
+    }
+
+    fn holes_for_parameters(&mut self, variable: Variable, env: Env<'a>) -> Vec<&'a Type<'a>> {
+        self.info(variable).kind.0.iter().map(|&kind| self.hole_at(kind, env.level, env.region)).collect()
+    }
+
+    /// The way from `root` back to itself, if there is one, where each is implemented as just the next.
+    fn synonym_cycle(&self, root: Variable) -> Option<Vec<Variable>> {
+        let (mut work, mut came_from, mut seen) = (vec![root], FxHashMap::default(), FxHashSet::default());
+        while let Some(variable) = work.pop() {
+            for &next in self.synonyms.get(&variable).into_iter().flatten() {
+                if next == root {
+                    let mut cycle: Vec<_> =
+                        std::iter::successors(Some(variable), |v| came_from.get(v).copied()).collect();
+                    cycle.reverse();
+                    return Some(cycle);
+                }
+                if seen.insert(next) {
+                    came_from.insert(next, variable);
+                    work.push(next);
+                }
+            }
+        }
+        None
+    }
+
+    /// Checks an opened-up literal against its annotation. Its definitions join the block, under
+    /// the axioms, and each declared field becomes a view of its definition.
+    pub(super) fn seal_opened(&mut self, id: DefinitionId) -> Effect {
+        if let Some(done) = self.definitions[id].job.result {
+            return done.effect;
+        }
+        let name = self.definitions[id].name;
+        let (
+            Kind::Literal { seal: Some(annotation), .. },
+            Some(Members::Sealed { signature, implementation }),
+        ) = (self.definitions[id].kind, self.members_of(Place::Definition(id)))
+        else {
+            return Effect::Pure;
+        };
+        let ty = self.declared_type(id, name.span);
+        let roots = self.hoist_roots(self.definitions[id].job.roots);
+        let inside = self.scopes[implementation].env.at(name.span);
+        let origin = Origin::Annotation { name: Some(name.text), span: annotation.span };
+        self.open_axioms(roots, inside);
+
+        let mut effect = self.complete_against(implementation, ty, origin, inside);
+        let views = self.make_views(
+            Place::Record(implementation),
+            (signature, implementation),
+            origin,
+            inside.unchecked(),
+        );
+        if let Some(sealing) = inside.sealing {
+            self.check_axioms(sealing, inside);
+        }
+        if let Some(&root) = roots.first() {
+            effect = Effect::Impure(Some(self.info(root).span));
+        }
+        let result = Typed { effect, ..Typed::pure(self.type_value(ty), ty) };
+        let job = &mut self.definitions[id].job;
+        (job.state, job.result, job.views) = (JobState::Done, Some(result), views);
+        effect
+    }
+
+    /// Elaborates a literal's definitions, with what is expected of them and roots first.
+    pub fn complete_against(
+        &mut self,
+        scope: ScopeId,
+        expected: &'a Type<'a>,
+        origin: Origin<'a>,
+        env: Env<'a>,
+    ) -> Effect {
+        self.guide(scope, expected, origin);
+        if self.has_open_roots(expected, env) {
+            self.match_place_roots(Place::Record(scope), expected, env);
+            // A field whose type is one of the roots now has a form to go by.
+            self.guide(scope, expected, origin);
+        }
+        self.complete(scope)
+    }
+
+    /// Matches `record` with a signature. `literal` is the scope in which `member` looks for the
+    /// definitions behind it: a nested literal has a view for each field, and anything else has one view.
+    fn make_views(
+        &mut self,
+        record: Place<'a>,
+        (signature, literal): (ScopeId, ScopeId),
+        origin: Origin<'a>,
+        env: Env<'a>,
+    ) -> Vec<(DefinitionId, Code<'a>)> {
+        let mut views = Vec::new();
+        let (Some(scope), Type::Record(fields)) =
+            (self.opened_members(record), *self.complete_signature(signature))
+        else {
+            return views;
+        };
+        self.report_missing_fields(scope, fields, origin, env);
+        for declaration in self.fields_of(signature) {
+            let name = self.definitions[declaration].name;
+            let (Some(found), Some((_, field))) =
+                (self.field_of(scope, name.text), find_field(fields, name.text))
+            else {
+                continue;
+            };
+            let route = Route::View(self.field_of(literal, name.text));
+            if let Some(Members::Sealed { signature, implementation }) =
+                self.members_of(Place::Declared(declaration, route))
+            {
+                let member = self.member(record, name, env);
+                let env = env.at(self.definitions[found].name.span);
+                views.extend(grow(|| self.make_views(member, (signature, implementation), origin, env)));
+                continue;
+            }
+            match self.pass_field(record, scope, field, env) {
+                Ok(code) => views.push((declaration, code)),
+                Err(failure) => self.report_field_mismatch(&failure, origin, env),
+            }
+        }
+        views
+    }
+}

@@ -1,0 +1,108 @@
+//! Substitution of types for variables. It keeps what is shared shared, and what it does not change.
+
+use rustc_hash::FxHashMap;
+
+use super::{Data, ERROR, Field, Function, Ty, Type, Variable, Variant, address};
+use crate::{Elaborator, grow};
+
+/// The parts that substitution may make in all, besides an allowance for each definition.
+const COPY_LIMIT: usize = 12_000_000;
+
+struct Substitution<'a> {
+    types: FxHashMap<Variable, Ty<'a>>,
+    visits: usize,
+    done: FxHashMap<usize, Option<Ty<'a>>>,
+}
+
+impl<'a> Substitution<'a> {
+    fn new(types: FxHashMap<Variable, Ty<'a>>) -> Self {
+        Substitution { types, visits: 0, done: FxHashMap::default() }
+    }
+}
+
+impl<'a> Elaborator<'a> {
+    pub fn substitute(&mut self, ty: Ty<'a>, variables: &[Variable], types: &[Ty<'a>]) -> Ty<'a> {
+        if variables.is_empty() {
+            return ty;
+        }
+        if self.exhausted {
+            return ERROR;
+        }
+        let types = variables.iter().copied().zip(types.iter().copied()).collect();
+        self.replace(ty, &mut Substitution::new(types)).unwrap_or(ty)
+    }
+
+    /// `None` if nothing changes.
+    fn replace(&mut self, ty: Ty<'a>, with: &mut Substitution<'a>) -> Option<Ty<'a>> {
+        let ty = self.follow(ty);
+        match *ty {
+            Type::Error | Type::Builtin(_) | Type::Hole(_) => return None,
+            Type::Variable(variable) => return with.types.get(&variable).copied(),
+            _ => {}
+        }
+        with.visits += 1;
+        let remember = with.visits > 48 || matches!(ty, Type::Data(_));
+        if remember && let Some(&done) = with.done.get(&address(ty)) {
+            return done;
+        }
+        let result = grow(|| {
+            let shadowed = ty.binders();
+            if !shadowed.iter().any(|variable| with.types.contains_key(variable)) {
+                return self.replace_parts(ty, with);
+            }
+            let mut types = with.types.clone();
+            types.retain(|variable, _| !shadowed.contains(variable));
+            self.replace_parts(ty, &mut Substitution::new(types))
+        });
+        if remember {
+            with.done.insert(address(ty), result);
+        }
+        result
+    }
+
+    fn replace_parts(&mut self, ty: Ty<'a>, with: &mut Substitution<'a>) -> Option<Ty<'a>> {
+        let mut changed = false;
+        let arena = self.arena;
+        let mut parts = Vec::new();
+        ty.each_part(|part| {
+            let replaced = self.replace(part, with);
+            changed |= replaced.is_some();
+            parts.push(replaced.unwrap_or(part));
+        });
+        if !changed {
+            return None;
+        }
+        self.copied += parts.len();
+        self.exhausted |= self.copied > COPY_LIMIT + 200 * self.definitions.len().min(COPY_LIMIT / 20);
+        let rebuilt = match *ty {
+            Type::Error | Type::Builtin(_) | Type::Hole(_) | Type::Variable(_) => *ty,
+            Type::Apply(..) => Type::Apply(parts[0], self.slice(&parts[1..])),
+            Type::Lambda(variables, _) => Type::Lambda(variables, parts[0]),
+            Type::Forall(quantifier, variables, _) => Type::Forall(quantifier, variables, parts[0]),
+            Type::Exists(variables, _) => Type::Exists(variables, parts[0]),
+            Type::Function(function) => {
+                Type::Function(arena.alloc(Function { parameter: parts[0], result: parts[1], ..*function }))
+            }
+            Type::Tuple(_) => Type::Tuple(self.slice(&parts)),
+            Type::Exception(_) => Type::Exception(self.slice(&parts)),
+            Type::Tag(_) => Type::Tag(self.slice(&parts)),
+            Type::Record(fields) => {
+                Type::Record(arena.alloc_slice_fill_iter(
+                    fields.iter().zip(parts).map(|(field, ty)| Field { ty, ..*field }),
+                ))
+            }
+            Type::Proxy(_) => Type::Proxy(parts[0]),
+            Type::Constructor(_, index) => Type::Constructor(parts[0], index),
+            Type::Data(data) => {
+                let mut rest = self.slice(&parts[1..]);
+                let variants = arena.alloc_slice_fill_iter(data.variants.iter().map(|variant| {
+                    let arguments;
+                    (arguments, rest) = rest.split_at(variant.arguments.len());
+                    Variant { arguments, ..*variant }
+                }));
+                Type::Data(arena.alloc(Data { subject: parts[0], variants, ..*data }))
+            }
+        };
+        Some(self.ty(rebuilt))
+    }
+}

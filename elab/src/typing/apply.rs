@@ -1,0 +1,354 @@
+//! Application (APP), a whole spine of arguments at a time, in expressions and in types.
+
+use r1ml_fc as fc;
+use r1ml_frontend::Span;
+use r1ml_frontend::ast::{self, ExprKind, Operator, TypeKind};
+
+use super::{Goal, Typed};
+use crate::Elaborator;
+use crate::output::{Code, Conversion, Term};
+use crate::report::{Error, Origin};
+use crate::scope::{Env, Kind, Place, Skip, is_path};
+use crate::types::{ERROR, Effect, Function, Ty, Type, Variable};
+
+type Saturate<'a> = &'a dyn Fn(&mut Elaborator<'a>, &'a [Term<'a>]) -> Term<'a>;
+
+/// An operator, primitive or constructor: a function that has a term of its own once it has all its arguments.
+#[derive(Clone, Copy)]
+pub struct Callee<'a> {
+    /// Literally `arity` nested functions.
+    pub ty: Ty<'a>,
+    pub arity: usize,
+    pub saturate: Saturate<'a>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Head<'a> {
+    pub function: HeadFunction<'a>,
+    pub name: Option<&'a str>,
+    /// Where the function is written; an operator has no place worth pointing at.
+    pub span: Option<Span>,
+}
+
+#[derive(Clone, Copy)]
+pub enum HeadFunction<'a> {
+    Value(Typed<'a>),
+    Callee(Callee<'a>),
+}
+
+#[derive(Clone, Copy)]
+pub enum Argument<'a> {
+    Expr(&'a ast::Expr<'a>),
+    Implicit(&'a ast::Expr<'a>),
+    Type(&'a ast::Type<'a>),
+    /// The left side of `|>`.
+    Piped(Typed<'a>, Span),
+}
+
+/// One application in a spine.
+#[derive(Clone, Copy)]
+struct Stage<'a> {
+    focalization: Conversion<'a>,
+    argument: Code<'a>,
+    /// The abstract types that the call makes.
+    opened: &'a [Variable],
+}
+
+/// An argument that is matched after the others (Types rule 5).
+struct Postponed<'a> {
+    index: usize,
+    goal: Goal<'a>,
+}
+
+impl<'a> Head<'a> {
+    pub fn operator(name: &'a str, callee: Callee<'a>) -> Head<'a> {
+        Head { function: HeadFunction::Callee(callee), name: Some(name), span: None }
+    }
+}
+
+impl Argument<'_> {
+    fn span(self) -> Span {
+        match self {
+            Argument::Expr(expr) | Argument::Implicit(expr) => expr.span,
+            Argument::Type(ty) => ty.span,
+            Argument::Piped(_, span) => span,
+        }
+    }
+}
+
+impl<'a> Elaborator<'a> {
+    pub fn callee(
+        &self,
+        ty: Ty<'a>,
+        arity: usize,
+        saturate: impl Fn(&mut Self, &'a [Term<'a>]) -> Term<'a> + Copy + 'a,
+    ) -> Callee<'a> {
+        Callee { ty, arity, saturate: self.arena.alloc(saturate) }
+    }
+
+    pub fn callee_value(&self, callee: Callee<'a>) -> Typed<'a> {
+        Typed::pure(self.code(move |this| this.curried(callee.ty, callee.arity, callee.saturate)), callee.ty)
+    }
+
+    /// `expr` applied to its own arguments, if it has any, and then to `piped`.
+    pub fn application(
+        &mut self,
+        expr: &'a ast::Expr<'a>,
+        piped: Option<Argument<'a>>,
+        goal: Goal<'a>,
+        env: Env<'a>,
+    ) -> Typed<'a> {
+        let (function, written) = if let ExprKind::Apply(function, written) = expr.kind {
+            (function, written)
+        } else {
+            (expr, &[][..])
+        };
+        let arguments = written.iter().map(|&argument| match argument {
+            ast::Argument::Explicit(expr) => Argument::Expr(expr),
+            ast::Argument::Implicit(expr) => Argument::Implicit(expr),
+        });
+        let arguments: Vec<_> = arguments.chain(piped).collect();
+        let at_function = env.at(function.span);
+        let head = match function.kind {
+            ExprKind::Section(operator) => {
+                Head::operator(operator.text(), self.operator_callee(operator, env))
+            }
+            ExprKind::Name(name) | ExprKind::Select(_, name) if is_path(function) => {
+                let place = self.resolve(function, Skip::Nothing, at_function);
+                Head {
+                    function: self.head_at(place, at_function),
+                    name: Some(name.text),
+                    span: Some(function.span),
+                }
+            }
+            _ => Head {
+                function: HeadFunction::Value(self.infer(function, env)),
+                name: None,
+                span: Some(function.span),
+            },
+        };
+        self.apply(head, &arguments, goal, env)
+    }
+
+    /// `argument |> function`
+    pub fn pipe(
+        &mut self,
+        argument: &'a ast::Expr<'a>,
+        function: &'a ast::Expr<'a>,
+        goal: Goal<'a>,
+        env: Env<'a>,
+    ) -> Typed<'a> {
+        let value = self.infer(argument, env);
+        let variable = self.term_variable(Operator::Pipe.text());
+        let piped = Argument::Piped(
+            Typed::pure(self.constant(self.variable_term(variable)), value.ty),
+            argument.span,
+        );
+        let call = self.application(function, Some(piped), goal, env.at(function.span));
+        Typed {
+            code: self.let_code(variable, value, call.code),
+            ty: call.ty,
+            effect: self.join_effects(value.effect, call.effect),
+        }
+    }
+
+    pub fn head_at(&mut self, place: Place<'a>, env: Env<'a>) -> HeadFunction<'a> {
+        if let Place::Definition(id) = place
+            && let Kind::Primitive(primitive) = self.definitions[id].kind
+        {
+            return HeadFunction::Callee(self.primitive_callee(primitive, env));
+        }
+        let typed = self.read(place, env);
+        match self.follow(typed.ty) {
+            Type::Constructor(..) | Type::Exception(_) => {
+                HeadFunction::Callee(self.constructor_callee(typed, env))
+            }
+            _ => HeadFunction::Value(typed),
+        }
+    }
+
+    /// The goal is only a hint: the result still has to meet it.
+    pub fn apply(
+        &mut self,
+        head: Head<'a>,
+        arguments: &[Argument<'a>],
+        goal: Goal<'a>,
+        env: Env<'a>,
+    ) -> Typed<'a> {
+        let (function, saturated) = match head.function {
+            HeadFunction::Value(typed) => (typed, None),
+            HeadFunction::Callee(callee) => {
+                (self.callee_value(callee), Some(callee).filter(|c| c.arity <= arguments.len()))
+            }
+        };
+        let (mut ty, mut effect) = (function.ty, function.effect);
+        let (mut stages, mut postponed) = (Vec::<Stage>::new(), Vec::new());
+        for (index, &argument) in arguments.iter().enumerate() {
+            if self.normalize(ty).head_hole().is_some() {
+                self.catch_up(&mut postponed, arguments, &mut stages, &mut effect, env);
+            }
+            let Some((called, focalization)) = self.function_for(ty, argument, env) else {
+                self.report_not_a_function(head, ty, index, argument);
+                self.catch_up(&mut postponed, arguments, &mut stages, &mut effect, env);
+                for &argument in &arguments[index..] {
+                    self.argument(argument, Goal::check(ERROR, Origin::Unknown), env);
+                }
+                return self.error_value();
+            };
+            if index == 0 {
+                self.anticipate(called, arguments.len(), goal, env);
+            }
+            let origin = Origin::Argument { function: head.name, span: head.span, index };
+            let goal = Goal::check(called.parameter, origin);
+            let mut code = self.error_value().code;
+            if index + 1 < arguments.len() && self.can_postpone(called.parameter, env) {
+                postponed.push(Postponed { index, goal });
+            } else {
+                let typed = self.argument(argument, goal, env);
+                (code, effect) = (typed.code, self.join_effects(effect, typed.effect));
+            }
+            effect = self.join_effects(effect, called.effect.at(env.span));
+            let opened;
+            (opened, ty) = match *self.follow(called.result) {
+                Type::Exists(bound, body) => self.open_package(bound, body, env.path, env),
+                _ => (&[][..], called.result),
+            };
+            stages.push(Stage { focalization, argument: code, opened });
+        }
+        self.catch_up(&mut postponed, arguments, &mut stages, &mut effect, env);
+        Typed { code: self.spine_code(function.code, saturated, self.slice(&stages)), ty, effect }
+    }
+
+    /// Focalizes a type to the function that takes `argument`.
+    fn function_for(
+        &mut self,
+        ty: Ty<'a>,
+        argument: Argument<'a>,
+        env: Env<'a>,
+    ) -> Option<(Function<'a>, Conversion<'a>)> {
+        let by_hand = matches!(argument, Argument::Implicit(_));
+        let (ty, conversion) =
+            if by_hand { self.focalize_quantifiers(ty, env) } else { self.focalize(ty, env) };
+        if let (Type::Hole(hole), false) = (*ty, by_hand) {
+            self.articulate(hole, ERROR);
+        }
+        match *self.follow(ty) {
+            Type::Function(function) if function.implicit == by_hand => Some((*function, conversion)),
+            // An application of a hole, which is to be a function.
+            ref flexible @ Type::Apply(..) if flexible.head_hole().is_some() && !by_hand => {
+                let (parameter, result) = (self.new_hole(env), self.new_hole(env));
+                let function =
+                    Function { name: None, implicit: false, parameter, effect: Effect::IMPURE, result };
+                let cast = self.coerce(ty, self.function(function), Origin::Unknown, env);
+                Some((function, self.compose(conversion, cast)))
+            }
+            _ => None,
+        }
+    }
+
+    fn report_not_a_function(&mut self, head: Head<'a>, ty: Ty<'a>, taken: usize, argument: Argument<'a>) {
+        if self.has_error(ty) {
+            return;
+        }
+        let (name, ty) = (head.name.map(str::to_owned), self.show(ty));
+        let error = match argument {
+            Argument::Implicit(_) => Error::NoImplicitParameter { name, ty },
+            _ => Error::NotAFunction {
+                name,
+                function: head.span,
+                ty,
+                taken,
+                in_type: matches!(argument, Argument::Type(_)),
+            },
+        };
+        self.report(argument.span(), error);
+    }
+
+    /// If the call gives an application such as `list a`, which subtyping cannot change, the goal
+    /// may tell the arguments what `a` is.
+    fn anticipate(&mut self, mut function: Function<'a>, arguments: usize, goal: Goal<'a>, env: Env<'a>) {
+        let Some(expected) =
+            self.expected_form(goal, env).filter(|expected| matches!(expected.ty, Type::Apply(..)))
+        else {
+            return;
+        };
+        for _ in 1..arguments {
+            let Type::Function(next) = *self.follow(function.result) else { return };
+            function = *next;
+        }
+        let result = self.reveal(function.result, env.sealing);
+        if matches!(result, Type::Apply(..)) && result.head_hole().or(expected.ty.head_hole()).is_none() {
+            self.try_equate(result, expected.ty, env);
+        }
+    }
+
+    /// A parameter of function type on which no later one depends.
+    fn can_postpone(&mut self, parameter: Ty<'a>, env: Env<'a>) -> bool {
+        let (_, _, body) = self.leading_quantifiers(parameter);
+        matches!(body, Type::Function(_)) && !self.has_open_roots(parameter, env)
+    }
+
+    fn catch_up(
+        &mut self,
+        postponed: &mut Vec<Postponed<'a>>,
+        arguments: &[Argument<'a>],
+        stages: &mut [Stage<'a>],
+        effect: &mut Effect,
+        env: Env<'a>,
+    ) {
+        for Postponed { index, goal } in postponed.drain(..) {
+            let typed = self.argument(arguments[index], goal, env);
+            stages[index].argument = typed.code;
+            *effect = self.join_effects(typed.effect, *effect);
+        }
+    }
+
+    fn argument(&mut self, argument: Argument<'a>, goal: Goal<'a>, env: Env<'a>) -> Typed<'a> {
+        let env = env.at(argument.span());
+        let typed = match (argument, goal.expected()) {
+            (Argument::Expr(expr) | Argument::Implicit(expr), _) => return self.expression(expr, goal, env),
+            (Argument::Piped(typed, _), _) => typed,
+            (
+                Argument::Type(
+                    ty @ ast::Type {
+                        kind: TypeKind::Name(_) | TypeKind::Select(..) | TypeKind::Apply(..),
+                        ..
+                    },
+                ),
+                Some(expected),
+            ) => {
+                let place = self.type_place(ty, Skip::Values, env);
+                let code = self.pass_or_report(place, expected.ty, expected.origin, env);
+                return Typed { code, ty: expected.ty, effect: place.effect() };
+            }
+            (Argument::Type(ty), _) => self.type_as_value(ty, env),
+        };
+        self.meet(typed, goal, env)
+    }
+
+    fn spine_code(
+        &self,
+        function: Code<'a>,
+        saturated: Option<Callee<'a>>,
+        stages: &'a [Stage<'a>],
+    ) -> Code<'a> {
+        self.code(move |this| {
+            let (taken, rest) = stages.split_at(saturated.map_or(0, |callee| callee.arity));
+            let mut term = match saturated {
+                Some(callee) => {
+                    let arguments = this
+                        .arena
+                        .alloc_slice_fill_iter(taken.iter().map(|stage| this.build(stage.argument)));
+                    (callee.saturate)(this, arguments)
+                }
+                None => this.build(function),
+            };
+            for stage in rest {
+                let (function, argument) =
+                    (this.convert(stage.focalization, term), this.build(stage.argument));
+                term = this.open(this.term(fc::Term::Apply(function, argument)), stage.opened);
+            }
+            term
+        })
+    }
+}

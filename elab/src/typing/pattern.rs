@@ -1,0 +1,494 @@
+//! Patterns. Each is checked against the type of its subject, and binds in the scope it is given.
+
+use r1ml_fc as fc;
+use r1ml_frontend::Span;
+use r1ml_frontend::ast::{self, ExprKind, Name, PatternKind};
+use rustc_hash::FxHashMap;
+
+use super::coverage::{Outline, Row, Test};
+use super::expression::literal_type;
+use super::parameter::simple_name;
+use super::{Expected, Target, Typed};
+use crate::output::{Code, Conversion, export_literal};
+use crate::report::{Error, Origin, Refutable};
+use crate::scope::{DefinitionId, Env, Kind, Progress, ScopeKind, bound_names};
+use crate::types::{ERROR, Effect, Ty, Type};
+use crate::{Elaborator, grow};
+
+type Build<'a> = &'a dyn Fn(&mut Elaborator<'a>) -> &'a fc::Pattern<'a>;
+
+/// A typed pattern.
+#[derive(Clone, Copy)]
+pub struct Matcher<'a> {
+    pub build: Build<'a>,
+    pub outline: &'a Outline<'a>,
+    /// The variable that it is, if it is no more than that.
+    pub variable: Option<fc::Variable>,
+}
+
+/// A variable that is bound ahead of a match, to the witness or tag of a constructor.
+pub type Read<'a> = (fc::Variable, Ty<'a>, Code<'a>);
+
+/// What the patterns of one match have in common.
+pub struct Bindings<'a> {
+    pub reads: Vec<Read<'a>>,
+    /// The reads so far of each data type's witness, by its address.
+    pub witnesses: FxHashMap<usize, fc::Variable>,
+    pub effect: Effect,
+    /// A pattern is in error, so nothing can be said of coverage.
+    pub faulty: bool,
+    /// The subject's type was made from the pattern's own annotations.
+    pub trusted: bool,
+    /// Where the subject's type came from.
+    pub origin: Option<Origin<'a>>,
+    /// The variables that an earlier alternative bound and that this one must bind again.
+    pub again: Vec<DefinitionId>,
+    pub bound: Vec<DefinitionId>,
+}
+
+impl Default for Bindings<'_> {
+    fn default() -> Self {
+        let (reads, witnesses, again, bound) = Default::default();
+        Bindings {
+            reads,
+            witnesses,
+            effect: Effect::Pure,
+            faulty: false,
+            trusted: false,
+            origin: None,
+            again,
+            bound,
+        }
+    }
+}
+
+impl<'a> Elaborator<'a> {
+    pub fn matcher(
+        &self,
+        outline: Outline<'a>,
+        build: impl Fn(&mut Self) -> fc::Pattern<'a> + Copy + 'a,
+    ) -> Matcher<'a> {
+        let build =
+            self.arena.alloc(move |this: &mut Self| -> &'a fc::Pattern<'a> { this.arena.alloc(build(this)) });
+        Matcher { build, outline: self.arena.alloc(outline), variable: None }
+    }
+
+    pub fn build_pattern(&mut self, matcher: Matcher<'a>) -> &'a fc::Pattern<'a> {
+        grow(|| (matcher.build)(self))
+    }
+
+    pub fn build_patterns(&mut self, matchers: &[Matcher<'a>]) -> &'a [&'a fc::Pattern<'a>] {
+        self.arena.alloc_slice_fill_iter(matchers.iter().map(|&matcher| self.build_pattern(matcher)))
+    }
+
+    pub fn outlines(&self, matchers: &[Matcher<'a>]) -> &'a [&'a Outline<'a>] {
+        self.arena.alloc_slice_fill_iter(matchers.iter().map(|matcher| matcher.outline))
+    }
+
+    pub fn wildcard(&self) -> Matcher<'a> {
+        self.matcher(Outline::Any, |_| fc::Pattern::Wildcard)
+    }
+
+    pub fn binding(&self, variable: fc::Variable, ty: Ty<'a>, inner: Matcher<'a>) -> Matcher<'a> {
+        self.matcher(*inner.outline, move |this| {
+            fc::Pattern::Bind(variable, this.export(ty), this.build_pattern(inner))
+        })
+    }
+
+    /// Matches the subject after a conversion.
+    pub fn viewed(&self, conversion: Conversion<'a>, inner: Matcher<'a>) -> Matcher<'a> {
+        if let Conversion::Identity = conversion {
+            return inner;
+        }
+        self.matcher(*inner.outline, move |this| {
+            let variable = this.term_variable("subject");
+            let conversion = this.convert(conversion, this.variable_term(variable));
+            fc::Pattern::View { variable, conversion, pattern: this.build_pattern(inner) }
+        })
+    }
+
+    /// A parameter's pattern with no expected type. The abstract types of its annotations go to `target`.
+    pub fn infer_pattern(
+        &mut self,
+        pattern: &'a ast::Pattern<'a>,
+        target: Target<'a>,
+        bindings: &mut Bindings<'a>,
+        env: Env<'a>,
+    ) -> (Ty<'a>, Matcher<'a>) {
+        match pattern.kind {
+            PatternKind::Annotated(inner, annotation) => {
+                let path = simple_name(inner).map_or(target.path, |name| name.text);
+                let region = self.collectors[target.collector].region;
+                let ty = self.elaborate_type(
+                    annotation,
+                    Target { path, span: inner.span, ..target },
+                    Env { region, ..env.in_type() },
+                );
+                (ty, self.check_pattern(inner, ty, bindings, env))
+            }
+            PatternKind::Tuple(parts) => {
+                let (types, parts): (Vec<_>, Vec<_>) =
+                    parts.iter().map(|part| grow(|| self.infer_pattern(part, target, bindings, env))).unzip();
+                (self.tuple(&types), self.tuple_matcher(&parts))
+            }
+            _ => {
+                let ty = self.new_hole(env);
+                (ty, self.check_pattern(pattern, ty, bindings, env))
+            }
+        }
+    }
+
+    pub fn check_pattern(
+        &mut self,
+        pattern: &'a ast::Pattern<'a>,
+        subject: Ty<'a>,
+        bindings: &mut Bindings<'a>,
+        env: Env<'a>,
+    ) -> Matcher<'a> {
+        let env = env.at(pattern.span);
+        let errors = self.error_count;
+        let matcher = grow(|| match (*self.follow(subject), pattern.kind) {
+            (_, PatternKind::Wildcard) => self.wildcard(),
+            // Matching on a package makes new abstract types.
+            (Type::Exists(bound, body), _) => {
+                let name = simple_name(pattern).map_or("", |name| name.text);
+                let (opened, ty) = self.open_package(bound, body, name, env);
+                bindings.effect = Effect::Impure(Some(pattern.span));
+                let inner = self.check_pattern(pattern, ty, bindings, env);
+                self.viewed(self.conversion(move |this, package| this.open(package, opened)), inner)
+            }
+            _ => self.pattern_by_form(pattern, subject, bindings, env),
+        });
+        bindings.faulty |= self.error_count > errors || matches!(self.follow(subject), Type::Error);
+        matcher
+    }
+
+    fn pattern_by_form(
+        &mut self,
+        pattern: &'a ast::Pattern<'a>,
+        subject: Ty<'a>,
+        bindings: &mut Bindings<'a>,
+        env: Env<'a>,
+    ) -> Matcher<'a> {
+        match pattern.kind {
+            PatternKind::Wildcard => self.wildcard(),
+            PatternKind::Bind(name) => self.bind_name(name, subject, None, bindings, env),
+            PatternKind::As(inner, name) => {
+                let inner = self.check_pattern(inner, subject, bindings, env);
+                self.bind_name(name, subject, Some(inner), bindings, env)
+            }
+            PatternKind::Literal(literal) => {
+                let conversion = self.subject_as(subject, literal_type(literal), env);
+                let outline = Outline::Test(Test::literal(literal), &[]);
+                self.viewed(
+                    conversion,
+                    self.matcher(outline, move |_| fc::Pattern::Literal(export_literal(literal))),
+                )
+            }
+            PatternKind::Annotated(inner, annotation) => {
+                let (ty, conversion) = self.annotated_subject(subject, annotation, bindings, env);
+                let trusted = std::mem::take(&mut bindings.trusted);
+                let inner = self.check_pattern(inner, ty, bindings, env);
+                bindings.trusted = trusted;
+                self.viewed(conversion, inner)
+            }
+            PatternKind::Tuple(parts) => {
+                let (types, conversion) = match self.probe(|this| this.focalize(subject, env).0) {
+                    Type::Tuple(types) if types.len() == parts.len() => match self.focalize(subject, env) {
+                        (&Type::Tuple(types), conversion) => (types, conversion),
+                        _ => unreachable!("focalization gives the same form twice"),
+                    },
+                    _ => {
+                        let types = &*self.arena.alloc_slice_fill_with(parts.len(), |_| self.new_hole(env));
+                        (types, self.subject_as(subject, self.ty(Type::Tuple(types)), env))
+                    }
+                };
+                let parts: Vec<_> = parts
+                    .iter()
+                    .zip(types)
+                    .map(|(part, ty)| self.check_pattern(part, ty, bindings, env))
+                    .collect();
+                self.viewed(conversion, self.tuple_matcher(&parts))
+            }
+            PatternKind::Record(fields) => self.record_pattern(fields, subject, bindings, env),
+            PatternKind::List(items) => self.list_pattern(items, None, subject, bindings, env),
+            PatternKind::Cons(head, tail) => {
+                self.list_pattern(std::slice::from_ref(head), Some(tail), subject, bindings, env)
+            }
+            PatternKind::Constructor(path, arguments) => {
+                self.constructor_pattern(path, arguments, subject, bindings, env)
+            }
+            PatternKind::Or(alternatives) => self.alternatives(alternatives, subject, bindings, env),
+            PatternKind::Error => {
+                (self.failed, bindings.faulty) = (true, true);
+                self.wildcard()
+            }
+        }
+    }
+
+    /// Converts the subject to the type that a pattern is for.
+    pub fn subject_as(&mut self, subject: Ty<'a>, ty: Ty<'a>, env: Env<'a>) -> Conversion<'a> {
+        let errors = self.error_count;
+        let conversion = self.coerce(subject, ty, Origin::Pattern, env);
+        if self.error_count > errors || matches!(self.follow(subject), Type::Error) {
+            self.holes_in(ty).into_iter().for_each(|hole| self.assign(hole, ERROR));
+        }
+        conversion
+    }
+
+    /// An annotation in a pattern hides nothing: its abstract types are those of the subject.
+    pub fn annotated_subject(
+        &mut self,
+        subject: Ty<'a>,
+        annotation: &'a ast::Type<'a>,
+        bindings: &Bindings<'a>,
+        env: Env<'a>,
+    ) -> (Ty<'a>, Conversion<'a>) {
+        if bindings.trusted {
+            return (subject, Conversion::Identity);
+        }
+        let closed = self.closed_type(annotation, env.in_type());
+        let (_, ty) = self.guess_witnesses(closed, env);
+        let origin = Origin::Parameter(bindings.origin.and_then(Origin::span));
+        (ty, self.coerce(subject, ty, origin, env.at(annotation.span)))
+    }
+
+    /// A polymorphic subject is instantiated once for all the arms.
+    pub fn instantiate_subject(&mut self, ty: Ty<'a>, env: Env<'a>) -> (Ty<'a>, Conversion<'a>) {
+        let (_, _, body) = self.leading_quantifiers(ty);
+        if matches!(body, Type::Function(_)) {
+            return (ty, Conversion::Identity);
+        }
+        let instance = self.instantiate(ty, env);
+        (instance.ty, self.instantiation(instance))
+    }
+
+    fn bind_name(
+        &mut self,
+        name: Name<'a>,
+        ty: Ty<'a>,
+        inner: Option<Matcher<'a>>,
+        bindings: &mut Bindings<'a>,
+        env: Env<'a>,
+    ) -> Matcher<'a> {
+        let again = bindings.again.iter().position(|&id| self.definitions[id].name.text == name.text);
+        let Some(id) = again.map(|index| bindings.again.swap_remove(index)) else {
+            self.warn_if_hides_constructor(name, env);
+            let id = self.add_typed(env, name, Kind::Bound, ty);
+            bindings.bound.push(id);
+            let variable = self.definitions[id].variable;
+            return inner.map_or_else(
+                || self.variable_matcher(variable, ty),
+                |inner| self.binding(variable, ty, inner),
+            );
+        };
+        bindings.bound.push(id);
+        let (first, variable) = (self.definitions[id].name, self.definitions[id].variable);
+        let earlier = self.declared_type(id, name.span);
+        let conversion = self.coerce(ty, earlier, Origin::Alternative(first), env.at(name.span));
+        let bound = self.viewed(conversion, self.binding(variable, earlier, self.wildcard()));
+        match (inner, conversion) {
+            (None, _) => bound,
+            (Some(inner), Conversion::Identity) => self.binding(variable, earlier, inner),
+            (Some(inner), _) => self.each_converted(
+                &[(Conversion::Identity, inner), (Conversion::Identity, bound)],
+                *inner.outline,
+            ),
+        }
+    }
+
+    fn warn_if_hides_constructor(&mut self, name: Name<'a>, env: Env<'a>) {
+        if name.is_capitalised()
+            && let Some(crate::scope::Place::Definition(id)) =
+                self.try_lookup(name, crate::scope::Skip::Nothing, env.unchecked())
+            && matches!(self.definitions[id].kind, Kind::Constructor(..) | Kind::Exception(_))
+        {
+            self.report(name.span, Error::HidesConstructor { name: name.text.into() });
+        }
+    }
+
+    fn tuple_matcher(&self, parts: &[Matcher<'a>]) -> Matcher<'a> {
+        let parts = self.slice(parts);
+        self.matcher(Outline::Test(Test::Tuple(parts.len()), self.outlines(parts)), move |this| {
+            let parts = this.build_patterns(parts);
+            fc::Pattern::Parts(this.arena.alloc_slice_fill_iter(parts.iter().copied().enumerate()))
+        })
+    }
+
+    /// Matches several conversions of one subject.
+    fn each_converted(&self, parts: &[(Conversion<'a>, Matcher<'a>)], outline: Outline<'a>) -> Matcher<'a> {
+        let parts = self.slice(parts);
+        let matchers: Vec<_> = parts.iter().map(|part| part.1).collect();
+        let spread = self.conversion(move |this, subject| {
+            let parts =
+                this.arena.alloc_slice_fill_iter(parts.iter().map(|part| this.convert(part.0, subject)));
+            this.term(fc::Term::Tuple(parts))
+        });
+        Matcher { outline: self.arena.alloc(outline), ..self.viewed(spread, self.tuple_matcher(&matchers)) }
+    }
+
+    fn record_pattern(
+        &mut self,
+        fields: &'a [(Name<'a>, ast::Pattern<'a>)],
+        subject: Ty<'a>,
+        bindings: &mut Bindings<'a>,
+        env: Env<'a>,
+    ) -> Matcher<'a> {
+        let (record, focalization) = self.focalize(subject, env);
+        if fields.is_empty() {
+            let conversion = self.subject_as(subject, self.record(Vec::new()), env);
+            return self.viewed(conversion, self.wildcard());
+        }
+        let (mut parts, mut seen) = (Vec::new(), FxHashMap::default());
+        for (name, pattern) in fields {
+            if let Some(earlier) = seen.insert(name.text, name.span) {
+                self.report(
+                    name.span,
+                    Error::DefinedTwice { name: name.text.into(), earlier, extended: false },
+                );
+            }
+            let (ty, selection) = self.select_field(record, *name, env);
+            parts.push((selection, self.check_pattern(pattern, ty, bindings, env)));
+        }
+        let outlines = fields.iter().zip(&parts).map(|((name, _), part)| (name.text, part.1.outline));
+        let outline = Outline::Record(self.arena.alloc_slice_fill_iter(outlines));
+        let Type::Record(known) = *record else {
+            return self.viewed(focalization, self.each_converted(&parts, outline));
+        };
+        let parts = &*self.arena.alloc_slice_fill_iter(fields.iter().zip(parts).map(|((name, _), part)| {
+            (crate::types::find_field(known, name.text).map_or(0, |(index, _)| index), part.1)
+        }));
+        let matcher =
+            self.matcher(outline, move |this| {
+                fc::Pattern::Parts(this.arena.alloc_slice_fill_iter(
+                    parts.iter().map(|&(index, part)| (index, this.build_pattern(part))),
+                ))
+            });
+        self.viewed(focalization, matcher)
+    }
+
+    fn alternatives(
+        &mut self,
+        alternatives: &'a [ast::Pattern<'a>],
+        subject: Ty<'a>,
+        bindings: &mut Bindings<'a>,
+        env: Env<'a>,
+    ) -> Matcher<'a> {
+        let start = bindings.bound.len();
+        let mut matchers = vec![self.check_pattern(&alternatives[0], subject, bindings, env)];
+        let first = bindings.bound.split_off(start);
+        let outer = std::mem::take(&mut bindings.again);
+        for alternative in &alternatives[1..] {
+            bindings.again.clone_from(&first);
+            matchers.push(self.check_pattern(alternative, subject, bindings, env));
+            let extra = bindings.bound.split_off(start).into_iter().find(|id| !first.contains(id));
+            let lacking = bindings.again.first().map(|&id| (id, alternative.span));
+            if let Some((id, span)) = lacking.or(extra.map(|id| (id, alternatives[0].span))) {
+                let name = self.definitions[id].name;
+                self.report(span, Error::UnboundInAlternative { name: name.text.into(), bound: name.span });
+            }
+        }
+        bindings.again = outer;
+        bindings.bound.extend(first);
+        let matchers = self.slice(&matchers);
+        self.matcher(Outline::Or(self.outlines(matchers)), move |this| {
+            fc::Pattern::Or(this.build_patterns(matchers))
+        })
+    }
+
+    pub fn check_irrefutable(
+        &mut self,
+        matcher: Matcher<'a>,
+        bindings: &Bindings<'a>,
+        span: Span,
+        refutable: Refutable,
+    ) {
+        if !bindings.faulty && !matches!(matcher.outline, Outline::Any) {
+            self.check_coverage(
+                &[Row { pattern: matcher.outline, guarded: false, span }],
+                Some((refutable, span)),
+            );
+        }
+    }
+
+    /// `pattern = body`, as the tuple of what the pattern binds.
+    pub fn destructure(
+        &mut self,
+        id: DefinitionId,
+        mut pattern: &'a ast::Pattern<'a>,
+        body: &'a ast::Expr<'a>,
+        env: Env<'a>,
+    ) -> Typed<'a> {
+        let names = bound_names(pattern);
+        let holes: Vec<Ty> = names.iter().map(|_| self.new_hole(env)).collect();
+        self.definitions[id].job.beside = Some(self.tuple(&holes));
+        let value = match pattern.kind {
+            PatternKind::Annotated(inner, annotation) => {
+                pattern = inner;
+                let (ty, roots) = self.annotation(annotation, env);
+                self.seal(
+                    body,
+                    Expected { ty, origin: Origin::Annotation { name: None, span: annotation.span } },
+                    roots,
+                    env,
+                )
+            }
+            _ => self.infer(body, env),
+        };
+        let (inner, mut bindings) = (self.enter_scope(ScopeKind::Variables, env), Bindings::default());
+        let matcher = self.check_pattern(pattern, value.ty, &mut bindings, inner);
+        self.check_irrefutable(matcher, &bindings, pattern.span, Refutable::Definition);
+
+        let part = |name: &Name| match self.scopes[inner.scope]
+            .names
+            .get(name.text)
+            .map(|&id| &self.definitions[id])
+        {
+            Some(&crate::scope::Definition { ty: Progress::Done(ty), variable, .. }) => {
+                (ty, self.variable_term(variable))
+            }
+            _ => (ERROR, fc::Term::UNIT),
+        };
+        let (types, parts): (Vec<Ty>, Vec<_>) = names.iter().map(part).unzip();
+        let tuple =
+            Typed::pure(self.constant(self.term(fc::Term::Tuple(self.slice(&parts)))), self.tuple(&types));
+        let code =
+            self.irrefutable_match(self.slice(&bindings.reads), (value.code, value.ty), matcher, tuple);
+        Typed { code, ty: tuple.ty, effect: self.join_effects(value.effect, bindings.effect) }
+    }
+
+    pub fn irrefutable_match(
+        &self,
+        reads: &'a [Read<'a>],
+        subject: (Code<'a>, Ty<'a>),
+        matcher: Matcher<'a>,
+        body: Typed<'a>,
+    ) -> Code<'a> {
+        self.code(move |this| {
+            let scrutinee = this.build(subject.0);
+            let arm =
+                fc::Arm { pattern: this.build_pattern(matcher), guard: None, body: this.build(body.code) };
+            this.match_term(reads, (scrutinee, subject.1), vec![arm], body.ty)
+        })
+    }
+
+    /// Keeps the variables of a faulty pattern from being reported as unknown.
+    pub fn faulty_pattern(
+        &mut self,
+        path: &'a ast::Expr<'a>,
+        arguments: &'a [ast::Pattern<'a>],
+        bindings: &mut Bindings<'a>,
+        env: Env<'a>,
+    ) -> Matcher<'a> {
+        bindings.faulty = true;
+        if let (ExprKind::Name(name), []) = (path.kind, arguments)
+            && self.try_lookup(name, crate::scope::Skip::Nothing, env.unchecked()).is_none()
+        {
+            self.add_typed(env, name, Kind::Error, ERROR);
+        }
+        for argument in arguments {
+            self.check_pattern(argument, ERROR, bindings, env);
+        }
+        self.wildcard()
+    }
+}

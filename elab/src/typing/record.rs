@@ -1,0 +1,172 @@
+//! Record literals, selection and update (EXTENDS and SELECT).
+
+use r1ml_fc as fc;
+use r1ml_frontend::ast::{self, Name};
+
+use super::{Expected, Goal, Typed};
+use crate::Elaborator;
+use crate::matching::Waiting;
+use crate::output::Conversion;
+use crate::report::{Error, Origin};
+use crate::scope::{Env, Kind, Mode, Place, ScopeKind};
+use crate::types::{ERROR, Field, Ty, Type, find_field};
+
+impl<'a> Elaborator<'a> {
+    pub fn record_literal(
+        &mut self,
+        extends: Option<&'a ast::Expr<'a>>,
+        definitions: &'a [ast::Definition<'a>],
+        goal: Goal<'a>,
+        env: Env<'a>,
+    ) -> Typed<'a> {
+        let base = extends.map(|base| self.extended_record(base, env));
+        let block = self.new_block();
+        let inner = self.enter_scope(ScopeKind::Record(block, self.end_of(env.span)), env);
+        let base = base.map(|(base, fields)| (self.term_variable("extends"), base, fields));
+        if let (Some((variable, _, fields)), Some(extends)) = (base, extends) {
+            let record = self.constant(self.variable_term(variable));
+            for (index, field) in fields.iter().enumerate() {
+                let span = if field.span == Default::default() { extends.span } else { field.span };
+                let id = self.add_typed(
+                    inner,
+                    Name { text: field.name, span },
+                    Kind::Given(self.projection(record, index)),
+                    field.ty,
+                );
+                self.definitions[id].span = extends.span;
+                if field.implicit {
+                    self.make_candidate(id);
+                }
+            }
+        }
+        self.declare_all(inner.scope, definitions);
+
+        let is_faulty = base.is_some_and(|(_, base, _)| matches!(base.ty, Type::Error));
+        let mut record = match self.expected_form(goal, env) {
+            Some(Expected { ty: ty @ &Type::Record(fields), origin }) if !is_faulty => {
+                let effect = self.complete_against(inner.scope, ty, origin, inner);
+                Typed { code: self.conform(inner.scope, fields, origin, inner), ty, effect }
+            }
+            _ => {
+                let effect = self.complete(inner.scope);
+                Typed { effect, ..self.read(Place::Record(inner.scope), inner) }
+            }
+        };
+        record.code = self.scope_code(inner.scope, record.code);
+        if let Some((variable, base, _)) = base {
+            record.code = self.let_code(variable, base, record.code);
+            record.effect = self.join_effects(base.effect, record.effect);
+        }
+        self.meet(if is_faulty { self.error_value() } else { record }, goal, env)
+    }
+
+    fn extended_record(&mut self, base: &'a ast::Expr<'a>, env: Env<'a>) -> (Typed<'a>, &'a [Field<'a>]) {
+        let typed = self.infer(base, env);
+        let (ty, conversion) = self.focalize(typed.ty, env);
+        match self.record_fields(ty, env.at(base.span)) {
+            Some(fields) => (Typed { code: self.converted(conversion, typed.code), ty, ..typed }, fields),
+            None => (self.error_value(), &[]),
+        }
+    }
+
+    /// The fields for `extends` and `open`, which must be known at once.
+    pub fn record_fields(&mut self, ty: Ty<'a>, env: Env<'a>) -> Option<&'a [Field<'a>]> {
+        match *self.probe(|this| this.focalize(ty, env).0) {
+            Type::Record(fields) => return Some(fields),
+            Type::Error => {}
+            Type::Hole(_) => self.report(env.span, Error::UnknownRecord),
+            _ => {
+                let ty = self.show(ty);
+                self.report(env.span, Error::NotARecord { ty, field: None });
+            }
+        }
+        None
+    }
+
+    pub fn select(&mut self, record: Typed<'a>, name: Name<'a>, env: Env<'a>) -> Typed<'a> {
+        let (ty, conversion) = self.select_field(record.ty, name, env);
+        Typed { code: self.converted(conversion, record.code), ty, ..record }
+    }
+
+    /// The type of a field, and how to get it. If the record's type is not known yet, this waits.
+    pub fn select_field(&mut self, record: Ty<'a>, name: Name<'a>, env: Env<'a>) -> (Ty<'a>, Conversion<'a>) {
+        let (record, focalization) = self.focalize(record, env);
+        let (ty, projection) = match *record {
+            Type::Record(fields) if let Some((index, field)) = find_field(fields, name.text) => {
+                (field.ty, self.conversion(move |this, record| this.term(fc::Term::Project(record, index))))
+            }
+            _ if record.head_hole().is_some() && env.mode != Mode::Type => {
+                let (result, slot) = (self.new_hole(env), self.slot());
+                self.wait(Waiting::Select { record, name, result, slot }, env.at(name.span));
+                (result, self.solved_conversion(slot))
+            }
+            _ => {
+                self.report_missing_field(record, name);
+                (ERROR, Conversion::Identity)
+            }
+        };
+        (ty, self.compose(focalization, projection))
+    }
+
+    /// `{record with fields}`
+    pub fn update(
+        &mut self,
+        record: &'a ast::Expr<'a>,
+        fields: &'a [(Name<'a>, ast::Expr<'a>)],
+        env: Env<'a>,
+    ) -> Typed<'a> {
+        let original = self.infer(record, env);
+        let (stated, instantiation) = self.instantiate_subject(original.ty, env);
+        let (ty, focalization) = self.focalize(stated, env);
+        let mut values = vec![Typed {
+            code: self.converted(self.compose(instantiation, focalization), original.code),
+            ty,
+            ..original
+        }];
+        let mut seen = rustc_hash::FxHashMap::default();
+        for (name, value) in fields {
+            if let Some(earlier) = seen.insert(name.text, name.span) {
+                self.report(
+                    name.span,
+                    Error::DefinedTwice { name: name.text.into(), earlier, extended: false },
+                );
+            }
+            let revealed = self.reveal(ty, env.sealing);
+            values.push(if revealed.head_hole().is_some() {
+                let (typed, slot) = (self.infer(value, env), self.slot());
+                self.wait(
+                    Waiting::Update { record: ty, name: *name, value: typed.ty, slot },
+                    env.at(value.span),
+                );
+                self.solve_woken();
+                Typed { code: self.converted(self.solved_conversion(slot), typed.code), ..typed }
+            } else {
+                let field = self.updated_field(revealed, *name);
+                self.expression(value, Goal::check(field, Origin::Update(*name)), env)
+            });
+        }
+        let (values, effect) = self.gather(&values);
+        let code = self.code(move |this| {
+            let revealed = this.reveal(ty, env.sealing);
+            let Type::Record(all) = *revealed else {
+                unreachable!("an update that was accepted is of a record")
+            };
+            // The old record and the new fields are evaluated in written order, before any is stored.
+            let old = this.term_variable("original");
+            let mut lets = vec![(old, revealed, this.cast_code(values[0], ty, revealed, env))];
+            let mut parts: Vec<_> = (0..all.len())
+                .map(|index| this.term(fc::Term::Project(this.variable_term(old), index)))
+                .collect();
+            for ((name, _), &value) in fields.iter().zip(&values[1..]) {
+                let (index, field) = find_field(all, name.text).expect("an updated field was found");
+                let variable = this.term_variable(name.text);
+                lets.push((variable, field.ty, value));
+                parts[index] = this.variable_term(variable);
+            }
+            let copy = this.record_term(all, parts);
+            let copy = this.lets(&lets, copy);
+            this.convert(Conversion::cast(revealed, stated, env), copy)
+        });
+        Typed { code, ty: stated, effect }
+    }
+}
