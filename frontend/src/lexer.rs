@@ -11,12 +11,14 @@ pub struct Lexed {
 }
 
 pub fn lex(source: Source) -> Lexed {
-    let mut lexer = Lexer::run(source, None);
-    // A forgotten quote turns all later strings inside out, so read again with the likely culprit cut short.
-    if let Some(last) = lexer.unclosed_string {
-        lexer = Lexer::run(source, Some(lexer.suspect_string.unwrap_or(last)));
+    let lexer = Lexer::run(source, None);
+    if !lexer.lexed.errors.iter().any(|(_, error)| *error == SyntaxError::UnclosedString) {
+        return lexer.lexed;
     }
-    lexer.lexed
+    // A forgotten quote turns all later strings inside out, so that they span lines. The culprit is the
+    // one that leaves fewest such strings when it is cut short at the end of its line.
+    let attempts = lexer.long_strings.iter().take(8).map(|&start| Lexer::run(source, Some(start)));
+    attempts.min_by_key(|attempt| attempt.long_strings.len()).unwrap_or(lexer).lexed
 }
 
 struct Lexer<'a> {
@@ -26,10 +28,8 @@ struct Lexer<'a> {
     line_start: usize,
     starts_line: bool,
     open_brackets: usize,
-    /// Where the string starts that ran to the end of the file.
-    unclosed_string: Option<usize>,
-    /// Where the first string starts that spans lines although its first line ends as code does.
-    suspect_string: Option<usize>,
+    /// Where the strings start that do not end on their first line.
+    long_strings: Vec<usize>,
     /// Where the string starts that is taken to lack its closing quote.
     cut_string: Option<usize>,
     lexed: Lexed,
@@ -44,8 +44,7 @@ impl<'a> Lexer<'a> {
             line_start: 0,
             starts_line: true,
             open_brackets: 0,
-            unclosed_string: None,
-            suspect_string: None,
+            long_strings: Vec::new(),
             cut_string,
             lexed: Lexed { tokens: Vec::new(), errors: Vec::new() },
         };
@@ -148,18 +147,23 @@ impl<'a> Lexer<'a> {
     fn string(&mut self) -> Kind {
         let start = self.position;
         let length = quoted_length(self.rest(), b'"').filter(|_| self.cut_string != Some(start));
+        if length.is_none_or(|length| self.rest()[..length].contains('\n')) {
+            self.long_strings.push(start);
+        }
         let Some(length) = length else {
-            self.unclosed_string.get_or_insert(start);
+            // The quotes earlier in the line may be paired wrongly too, so all of it is unreadable.
+            let line_start = self.base + self.line_start as u32;
+            while self
+                .lexed
+                .tokens
+                .pop_if(|token| token.span.start >= line_start && !token.starts_line)
+                .is_some()
+            {}
+            while self.lexed.errors.pop_if(|(span, _)| span.start >= line_start).is_some() {}
             self.skip_line();
             self.report(start, SyntaxError::UnclosedString);
             return Kind::Error;
         };
-        if let Some((first_line, _)) = self.rest()[..length].split_once('\n') {
-            let code = first_line.split(" #").next().unwrap_or_default();
-            if self.unclosed_string.is_none() && code.trim_end().ends_with([';', ')', ']', '}', ',']) {
-                self.suspect_string.get_or_insert(start);
-            }
-        }
         self.position += length;
         Kind::String
     }

@@ -38,6 +38,7 @@ pub fn parse<'a>(arena: &'a Bump, source: Source<'a>) -> Parsed<'a> {
         errors,
         checkable: true,
         spared_words: Vec::new(),
+        surplus: [None; 2],
     };
     let file = arena.alloc(parser.file());
     parser.errors.sort_by_key(|(span, _)| span.start);
@@ -58,6 +59,8 @@ struct Parser<'a> {
     checkable: bool,
     /// Keywords of other languages that this file has been found to use as names.
     spared_words: Vec<&'a str>,
+    /// How many `{` and how many `let` are unclosed and not yet blamed, once that has been counted.
+    surplus: [Option<usize>; 2],
 }
 
 /// Why a definition was abandoned. The nearest list of definitions decides what to report.

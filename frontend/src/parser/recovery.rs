@@ -45,6 +45,16 @@ impl<'a> Parser<'a> {
                     }
                 }
             }
+            // If a stray closer has ended the item early, the rest of it is still indented.
+            let column = self.token(mark.position).column;
+            while self.peek().is_closer()
+                || self.token(self.position).starts_line
+                    && self.token(self.position).column > column
+                    && self.peek() != Kind::EndOfFile
+            {
+                self.position += 1;
+                self.position = self.next_item(mark.position, Kind::EndOfFile);
+            }
             items.faulty.push(mark.position..self.position);
         }
         items
@@ -55,17 +65,17 @@ impl<'a> Parser<'a> {
         let opener = self.openers.last().map_or(self.token(0), |&at| self.token(at));
         let closer = opener.kind.closer().unwrap_or(Kind::EndOfFile);
         let first_column = self.token(self.position).column;
-        let (mut items, mut outdented) = (Vec::new(), None);
+        let mut items = Vec::new();
         while self.peek() != closer {
             let (mark, token) = (self.mark(), self.token(self.position));
-            if token.starts_line && token.column < first_column {
-                outdented.get_or_insert(self.position);
-            }
-            if token.kind == Kind::EndOfFile || token.kind.is_closer() {
-                let end = outdented.unwrap_or(self.position);
+            let is_outdented = token.starts_line && token.column < first_column;
+            if token.kind == Kind::EndOfFile
+                || token.kind.is_closer()
+                || is_outdented && self.take_surplus(opener.kind)
+            {
                 self.checkable = false;
                 return self.fail(
-                    self.end_before(end),
+                    self.end_before(self.position),
                     SyntaxError::Unclosed { opener: opener.kind, opener_span: opener.span },
                 );
             }
@@ -126,6 +136,16 @@ impl<'a> Parser<'a> {
             });
         }
         definitions.sort_by_key(|definition| definition.span.start);
+    }
+
+    /// Whether the file has more such openers than closers, so that one of them is surely unclosed.
+    /// If so, the caller is taken to have found it.
+    fn take_surplus(&mut self, opener: Kind) -> bool {
+        let count = |kind| self.tokens.iter().filter(|token| Some(token.kind) == kind).count();
+        let surplus = &mut self.surplus[usize::from(opener == Kind::Let)];
+        let left = surplus.unwrap_or_else(|| count(Some(opener)).saturating_sub(count(opener.closer())));
+        *surplus = Some(left.saturating_sub(1));
+        left > 0
     }
 
     fn mark(&self) -> Mark {
