@@ -89,7 +89,7 @@ pub enum Term<'a> {
         otherwise: &'a Term<'a>,
         ty: &'a Type<'a>,
     },
-    /// Takes the first arm whose pattern fits and whose guard holds. The producer ensures there is one.
+    /// Takes the first arm whose pattern fits and whose guard holds. There must be one for every value.
     Match {
         scrutinee: &'a Term<'a>,
         arms: &'a [Arm<'a>],

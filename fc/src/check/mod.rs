@@ -5,6 +5,7 @@
 
 mod coercion;
 mod context;
+mod coverage;
 mod data;
 mod kinding;
 mod normal;

@@ -1,5 +1,6 @@
-//! Matches and patterns. That some arm always fits is the producer's promise, and is not checked.
+//! Matches and patterns.
 
+use super::coverage::is_exhaustive;
 use super::normal::Normal;
 use super::{Checked, Checker, fault};
 use crate::{Arm, Builtin, Literal, Pattern, Term, Type, Variable, deeper};
@@ -33,6 +34,9 @@ impl<'a> Checker<'a> {
             bound.iter().for_each(|&(variable, _)| this.hide(variable));
             Ok(())
         })?;
+        if !is_exhaustive(arms) {
+            fault!("a match on `{}` misses a case", self.show(subject));
+        }
         Ok(ty)
     }
 

@@ -17,7 +17,7 @@ use heap::{Heap, Value};
 ///
 /// # Panics
 ///
-/// If the program is one that `check` refuses, lacks an arm, or gives a primitive less than it needs.
+/// If the program is one that `check` refuses, or gives a primitive less than it needs.
 pub fn interpret(program: &Program, host: &mut dyn Host, locate: &dyn Fn(Site) -> String) -> u8 {
     interpret_within(program, host, locate, Limits::default()).expect("2^64 steps take centuries")
 }

@@ -18,6 +18,7 @@ pub const F: TypeVariable = TypeVariable(0);
 pub const LIST: TypeVariable = TypeVariable(1);
 
 pub const INT: T = &Type::Builtin(Builtin::Int);
+pub const BOOL: T = &Type::Builtin(Builtin::Bool);
 pub const STRING: T = &Type::Builtin(Builtin::String);
 pub const EXN: T = &Type::Builtin(Builtin::Exn);
 pub const REF: T = &Type::Builtin(Builtin::Ref);

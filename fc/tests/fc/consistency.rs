@@ -89,3 +89,30 @@ fn a_sibling_does_not_see_an_axiom() {
     accepted(abstracts([A], scope([sealed], read(0))));
     refused(abstracts([A], scope([sealed, make(1)], NOTHING)), "no axiom");
 }
+
+/// So a type that a `=>` function makes must be a function of its type parameters.
+#[test]
+fn an_axiom_outside_a_function_cannot_mention_its_parameters() {
+    let hide = |name, axiom| {
+        let hidden = define(0, name, cast(bottom(named(D)), Coercion::Symmetric(axiom)), NOTHING);
+        generic(D, lambda(1, arrow(UNIT, Pure, UNIT), hidden))
+    };
+    refused(abstracts([A], axiom(A, named(D), hide(named(A), &Coercion::Axiom(A)))), "is not in scope");
+    let at_parameter = leak(Coercion::Apply(&Coercion::Axiom(F), all([leak(Coercion::Reflexive(named(D)))])));
+    accepted(abstracts(
+        [F],
+        axiom(F, operator(D, named(D)), hide(applied(named(F), named(D)), at_parameter)),
+    ));
+}
+
+/// So the types that a call or a turn of a loop makes cannot meet those of the next.
+#[test]
+fn an_inner_type_cannot_reach_an_outer_cell() {
+    let inner = |body| repeat(1, 1, 2, abstracts([A], body));
+    let store = primitive(Primitive::RefSet, &[named(A)], [read(0), bottom(named(A))]);
+    let cell = |item, body| define(0, applied(REF, item), bottom(applied(REF, item)), body);
+    accepted(inner(cell(named(A), store)));
+    refused(cell(named(A), inner(store)), "is not in scope");
+    refused(abstracts([B], cell(named(B), inner(store))), "wrong type");
+    refused(abstracts([A], cell(named(A), inner(store))), "bound again");
+}

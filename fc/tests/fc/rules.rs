@@ -117,7 +117,8 @@ fn exceptions() {
     refused(tag(bottom(arrow(&Type::Tuple(&[INT]), Pure, STRING))), "not written as a function");
     refused(generic(A, good), "uses a new tag");
 
-    let test = |subject| matching(subject, [arm(&Pattern::Exception(Variable(1), &[ANY]), NOTHING)], UNIT);
+    let arms = [arm(&Pattern::Exception(Variable(1), &[ANY]), NOTHING), arm(ANY, NOTHING)];
+    let test = |subject| matching(subject, arms, UNIT);
     accepted(define(1, &Type::Tag(&[INT]), good, test(bottom(EXN))));
     refused(define(1, &Type::Tag(&[INT]), good, test(TRUE)), "an exception pattern");
     refused(
@@ -145,6 +146,35 @@ fn patterns() {
     );
     refused(matching(int(1), [Arm { guard: Some(NOTHING), ..arm(ANY, NOTHING) }], UNIT), "a guard");
     refused(matching(int(1), [arm(ANY, TRUE)], UNIT), "the body of an arm");
+}
+
+#[test]
+fn matches_cover_every_value() {
+    let test = |ty, patterns: &[P]| {
+        with_lists(matching(bottom(ty), patterns.iter().map(|pattern| arm(pattern, NOTHING)), UNIT))
+    };
+    let [yes, no] = [true, false].map(|value| leak(Pattern::Literal(Literal::Bool(value))));
+    let nil = leak(Pattern::Construct(leak(list_constructor(0, BOOL)), &[]));
+    let cons = |head, tail| leak(Pattern::Construct(leak(list_constructor(1, BOOL)), all([head, tail])));
+    let part = |index, pattern| leak(Pattern::Parts(all([(index, pattern)])));
+    let view = |variable, pattern| {
+        leak(Pattern::View { variable: Variable(variable), conversion: read(variable), pattern })
+    };
+    let complete: [(T, Vec<P>); 5] = [
+        (INT, vec![&Pattern::Literal(Literal::Int(0)), ANY]),
+        (BOOL, vec![view(0, yes), view(1, no)]),
+        (list(BOOL), vec![nil, cons(yes, ANY), cons(no, nil), cons(ANY, cons(ANY, ANY))]),
+        (pair(BOOL, BOOL), vec![leak(Pattern::Or(all([part(0, yes), part(1, yes)]))), part(1, no)]),
+        (
+            &Type::Builtin(Builtin::Char),
+            (0..=255).map(|code| leak(Pattern::Literal(Literal::Char(code)))).collect(),
+        ),
+    ];
+    for (ty, patterns) in complete {
+        accepted(test(ty, &patterns));
+        refused(test(ty, &patterns[..patterns.len() - 1]), "misses a case");
+    }
+    refused(matching(TRUE, [Arm { guard: Some(TRUE), ..arm(ANY, NOTHING) }], UNIT), "misses a case");
 }
 
 #[test]
