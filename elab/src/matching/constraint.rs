@@ -8,6 +8,7 @@ use r1ml_fc as fc;
 use r1ml_frontend::ast::{Comparison, Name};
 
 use super::SearchGoal;
+use super::implicit::Urgency;
 use crate::Elaborator;
 use crate::output::{Code, Conversion};
 use crate::report::{Error, Origin};
@@ -106,6 +107,15 @@ impl<'a> Elaborator<'a> {
         if !self.sleep(id) {
             self.woken.push_back(id);
         }
+        // An equation such as `M.t a = list int` may be all that a search for `M` needs.
+        if let Waiting::Equal { actual, expected } = waiting {
+            for side in [actual, expected] {
+                let Some(hole) = self.normalize(side).head_hole() else { continue };
+                let is_search =
+                    |&&id: &&ConstraintId| matches!(self.constraints[id].waiting, Waiting::Implicit(_));
+                self.woken.extend(self.sleepers[hole].iter().filter(is_search));
+            }
+        }
     }
 
     pub fn wake(&mut self, hole: Hole) {
@@ -155,7 +165,7 @@ impl<'a> Elaborator<'a> {
     fn solve(&mut self, waiting: Waiting<'a>, env: Env<'a>) -> bool {
         let subject = self.reveal(waiting.subject(), env.sealing);
         match waiting {
-            Waiting::Implicit(goal) => return self.search(goal, false, env),
+            Waiting::Implicit(goal) => return self.search(goal, Urgency::Wait, env),
             Waiting::Equal { actual, expected } => {
                 self.steps = 0;
                 if let Err(failure) = self.unify(actual, expected, env) {

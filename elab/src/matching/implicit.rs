@@ -31,6 +31,16 @@ pub struct Attempt<'a> {
     size: usize,
 }
 
+/// What a search may do while holes leave its choice open.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Urgency {
+    Wait,
+    /// Take the one match of the innermost scope, though an outer one matches too.
+    Decide,
+    /// Nothing more will be learned.
+    Final,
+}
+
 #[derive(Clone, Copy)]
 struct Fit<'a> {
     candidate: Candidate<'a>,
@@ -70,8 +80,8 @@ impl<'a> Elaborator<'a> {
         self.code(move |this| this.build(goal.slot.get().expect("every goal is solved or reported")))
     }
 
-    /// Whether the goal is dealt with. Unless this is the `last_chance`, an open choice waits.
-    pub(super) fn search(&mut self, goal: &'a Goal<'a>, last_chance: bool, env: Env<'a>) -> bool {
+    /// Whether the goal is dealt with.
+    pub(super) fn search(&mut self, goal: &'a Goal<'a>, urgency: Urgency, env: Env<'a>) -> bool {
         if self.has_error(goal.ty) {
             return true;
         }
@@ -88,8 +98,10 @@ impl<'a> Elaborator<'a> {
         let holes = self.holes_in(goal.ty);
         let is_only = fits.iter().flatten().count() == 1;
         match best[..] {
-            [fit] if is_only || !fit.presumes || last_chance => self.choose(fit.candidate, goal, env),
-            _ if !holes.is_empty() && !last_chance => return false,
+            [fit] if is_only || !fit.presumes || urgency != Urgency::Wait => {
+                self.choose(fit.candidate, goal, env)
+            }
+            _ if !holes.is_empty() && urgency != Urgency::Final => return false,
             _ if !holes.is_empty() && goal.for_operator => {
                 for hole in holes {
                     if self.holes[hole].kind == fc::Kind::TYPE {
@@ -97,7 +109,7 @@ impl<'a> Elaborator<'a> {
                     }
                 }
                 let goal = Goal { for_operator: false, ..*goal };
-                return self.search(self.arena.alloc(goal), true, env);
+                return self.search(self.arena.alloc(goal), urgency, env);
             }
             _ if !holes.is_empty() && self.failed => {}
             _ => {

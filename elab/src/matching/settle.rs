@@ -3,6 +3,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::implicit::Urgency;
 use super::{Constraint, ConstraintId, OwnerId, Waiting};
 use crate::Elaborator;
 use crate::report::Error;
@@ -32,12 +33,19 @@ impl<'a> Elaborator<'a> {
                 Waiting::Implicit(_) => 3,
                 Waiting::Equal { .. } => 4,
             });
-            for id in own {
-                // Settling one may have tied another to an outer hole.
-                let is_own = outside.is_none_or(|outside| !self.waits_outside(id, outside.level));
-                if is_own && !self.constraints[id].solved {
-                    self.settle_one(id);
-                    self.solve_woken();
+            // A search that can be decided may fill the holes of one that cannot.
+            for urgency in [Urgency::Decide, Urgency::Final] {
+                let mut progress = false;
+                for &id in &own {
+                    // Settling one may have tied another to an outer hole.
+                    let is_own = outside.is_none_or(|outside| !self.waits_outside(id, outside.level));
+                    if is_own && !self.constraints[id].solved {
+                        progress |= self.settle_one(id, urgency);
+                        self.solve_woken();
+                    }
+                }
+                if progress {
+                    break;
                 }
             }
         }
@@ -52,7 +60,7 @@ impl<'a> Elaborator<'a> {
                 && let [hole] = self.blockers(id)[..]
                 && self.common_region(self.holes[hole].region, env.region) == env.region
             {
-                self.settle_one(id);
+                self.settle_one(id, Urgency::Decide);
                 self.solve_woken();
             }
         }
@@ -80,7 +88,8 @@ impl<'a> Elaborator<'a> {
         self.blockers(id).into_iter().any(|hole| self.holes[hole].level <= level)
     }
 
-    fn settle_one(&mut self, id: ConstraintId) {
+    /// Whether anything changed.
+    fn settle_one(&mut self, id: ConstraintId, urgency: Urgency) -> bool {
         let Constraint { waiting, env, .. } = self.constraints[id];
         let subject = self.reveal(waiting.subject(), env.sealing);
         match (waiting, *subject) {
@@ -90,8 +99,10 @@ impl<'a> Elaborator<'a> {
             }
             (Waiting::Implicit(goal), _) => {
                 self.constraints[id].solved = true;
-                self.search(goal, true, env);
+                self.constraints[id].solved = self.search(goal, urgency, env);
+                return self.constraints[id].solved;
             }
+            _ if urgency != Urgency::Final => return false,
             _ => {
                 self.constraints[id].solved = true;
                 // An earlier error is the likelier cause.
@@ -104,6 +115,7 @@ impl<'a> Elaborator<'a> {
                 }
             }
         }
+        true
     }
 
     /// Fills a hole with the record of exactly the fields selected from it.
@@ -112,7 +124,13 @@ impl<'a> Elaborator<'a> {
         for id in self.sleepers[hole].clone() {
             match self.constraints[id] {
                 Constraint { waiting: Waiting::Select { name, result, .. }, solved: false, .. } => {
-                    let field = Field { name: name.text, ty: result, implicit: false, span: name.span };
+                    let field = Field {
+                        name: name.text,
+                        ty: result,
+                        implicit: false,
+                        inferred: false,
+                        span: name.span,
+                    };
                     fields.entry(name.text).or_insert(field);
                 }
                 Constraint { waiting: Waiting::Update { .. }, solved: false, env } => {

@@ -179,6 +179,10 @@ impl<'a> Elaborator<'a> {
         matches!(self.definitions[id].kind, Inferred(_) | Destructure(..) | Component(..) | Alias { .. })
     }
 
+    pub fn is_being_inferred(&self, id: DefinitionId) -> bool {
+        self.is_inferred(id) && self.definitions[id].job.state == JobState::Running
+    }
+
     fn may_generalise(&mut self, id: DefinitionId, outside: Env<'a>) -> bool {
         !self.own_holes(id, outside).is_empty()
     }

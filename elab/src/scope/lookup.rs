@@ -3,7 +3,7 @@
 use r1ml_frontend::Span;
 use r1ml_frontend::ast::Name;
 
-use super::{DefinitionId, Env, JobState, Kind, Members, Open, Place, Progress, ScopeId, ScopeKind};
+use super::{DefinitionId, Env, Kind, Members, Open, Place, Progress, ScopeId, ScopeKind};
 use crate::Elaborator;
 use crate::report::Error;
 use crate::types::{Field, Ty, Type, find_field};
@@ -50,20 +50,35 @@ impl<'a> Elaborator<'a> {
                 }
                 skipped = skipped.or(Some(place));
             }
-            for index in (0..self.scopes[scope].opens.len()).rev() {
-                let Some(module) = self.opened_before(scope, index, env) else { continue };
-                if self.has_member(module, name.text, env) {
-                    // Only a name that is taken is read.
-                    let place = self.member(module, name, env.unchecked());
-                    if !self.skips(skip, place, env) {
-                        return Some(self.member(module, name, env));
-                    }
-                    skipped = skipped.or(Some(place));
-                }
+            if let Some(place) = self.lookup_opened(scope, name, skip, &mut skipped, env) {
+                return Some(place);
             }
             next = self.scopes[scope].parent;
         }
         skipped
+    }
+
+    /// Looks in the modules that `scope` has opened, and leaves the first that it passes over in `skipped`.
+    fn lookup_opened(
+        &mut self,
+        scope: ScopeId,
+        name: Name<'a>,
+        skip: Skip,
+        skipped: &mut Option<Place<'a>>,
+        env: Env<'a>,
+    ) -> Option<Place<'a>> {
+        for index in (0..self.scopes[scope].opens.len()).rev() {
+            let Some(module) = self.opened_before(scope, index, env) else { continue };
+            if self.has_member(module, name.text, env) {
+                // Only a name that is taken is read.
+                let place = self.member(module, name, env.unchecked());
+                if !self.skips(skip, place, env) {
+                    return Some(self.member(module, name, env));
+                }
+                skipped.get_or_insert(place);
+            }
+        }
+        None
     }
 
     /// A name of the library that the elaborator itself needs.
@@ -83,8 +98,16 @@ impl<'a> Elaborator<'a> {
         match (definition.kind, self.scopes[definition.home].parent) {
             (Kind::Import(file), _) => Place::Definition(file),
             (Kind::Pun, Some(outside)) => {
-                let env = Env { scope: outside, ..self.env_of(id) };
-                self.lookup(definition.name, Skip::Nothing, env)
+                let (name, home, env) = (definition.name, definition.home, self.env_of(id));
+                if std::mem::replace(&mut self.definitions[id].shape, Progress::Active).is_active() {
+                    self.report_cycle(id, name.span);
+                    return Place::Value(self.error_value());
+                }
+                let opened = self.lookup_opened(home, name, Skip::Nothing, &mut None, env);
+                let place =
+                    opened.unwrap_or_else(|| self.lookup(name, Skip::Nothing, Env { scope: outside, ..env }));
+                self.definitions[id].shape = Progress::Fresh;
+                place
             }
             _ => Place::Definition(id),
         }
@@ -144,12 +167,7 @@ impl<'a> Elaborator<'a> {
             return None;
         }
         self.opened(scope, index).filter(|&place| match place {
-            Place::Definition(id) => {
-                let definition = &self.definitions[id];
-                let inferring = matches!(definition.kind, Kind::Inferred(_) | Kind::Component(..));
-                !(matches!(definition.shape, Progress::Active)
-                    || inferring && definition.job.state == JobState::Running)
-            }
+            Place::Definition(id) => !self.definitions[id].shape.is_active() && !self.is_being_inferred(id),
             _ => true,
         })
     }
@@ -258,7 +276,7 @@ impl<'a> Elaborator<'a> {
     fn candidate(&mut self, place: Place<'a>, id: DefinitionId, env: Env<'a>) -> Option<Candidate<'a>> {
         let definition = &self.definitions[id];
         let name = definition.name;
-        if matches!(definition.ty, Progress::Active) || matches!(definition.shape, Progress::Active) {
+        if definition.ty.is_active() || definition.shape.is_active() {
             return None;
         }
         let ty = match definition.kind {

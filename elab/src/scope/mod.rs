@@ -83,6 +83,12 @@ pub enum Progress<T> {
     Done(T),
 }
 
+impl<T> Progress<T> {
+    pub fn is_active(&self) -> bool {
+        matches!(self, Progress::Active)
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct ScopeId(u32);
 entity_impl!(ScopeId);

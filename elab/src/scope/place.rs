@@ -3,7 +3,7 @@
 use r1ml_fc as fc;
 use r1ml_frontend::ast::{self, ExprKind, Name};
 
-use super::{DefinitionId, Env, Kind, Progress, ScopeId, ScopeKind, Skip};
+use super::{DefinitionId, Env, Kind, ScopeId, ScopeKind, Skip};
 use crate::output::Code;
 use crate::report::Error;
 use crate::types::{Effect, Field, Type, find_field};
@@ -81,7 +81,7 @@ impl<'a> Elaborator<'a> {
             Place::Declared(id, Route::View(implementation)) => (id, implementation),
             Place::Declared(id, Route::Projection(..)) => (id, None),
         };
-        if matches!(self.definitions[id].shape, Progress::Active) {
+        if self.definitions[id].shape.is_active() {
             return None;
         }
         if let Some(literal) = implementation
@@ -109,7 +109,7 @@ impl<'a> Elaborator<'a> {
         match self.definitions[id].kind {
             Kind::File | Kind::Literal { seal: None, .. } => true,
             Kind::Literal { body, seal: Some(annotation), .. } => {
-                if matches!(self.definitions[id].shape, Progress::Active) {
+                if self.definitions[id].shape.is_active() {
                     return false;
                 }
                 let opened = self.signature_scope(id).is_some();
@@ -229,7 +229,11 @@ impl<'a> Elaborator<'a> {
             let is_leaf = self.opened_members(member).is_none();
             self.scopes[scope].being_read = !is_leaf;
             let Typed { code, ty, .. } = grow(|| self.read(member, env));
-            parts.push((Field { name: name.text, ty, implicit, span: name.span }, code));
+            let inferred = match self.definitions[id].kind {
+                Kind::Inferred(value) => value.annotation.is_none(),
+                kind => matches!(kind, Kind::Literal { seal: None, .. } | Kind::Pun),
+            };
+            parts.push((Field { name: name.text, ty, implicit, inferred, span: name.span }, code));
         }
         self.scopes[scope].being_read = false;
         parts.sort_by_key(|(field, _)| field.name);

@@ -88,6 +88,8 @@ pub struct Field<'a> {
     pub ty: Ty<'a>,
     /// Opening the record makes this field a candidate for implicit search.
     pub implicit: bool,
+    /// No annotation gave it its type.
+    pub inferred: bool,
     /// Where it is declared or defined.
     pub span: Span,
 }

@@ -173,7 +173,7 @@ impl<'a> Elaborator<'a> {
         let region = &mut self.regions[inner.hoist];
         (region.parameters, region.pure_within) =
             (variables, (function.effect == Effect::Pure).then_some(env.hoist));
-        let inner = self.enter_parameter(lambda.earlier.is_some(), inner);
+        let inner = self.enter_parameter(lambda.earlier.is_some(), Env { depth: env.depth + 1, ..inner });
 
         let mut bindings =
             Bindings { trusted: lambda.trusted, origin: Some(expected.origin), ..Bindings::default() };
@@ -255,7 +255,6 @@ impl<'a> Elaborator<'a> {
             pending = matcher.variable.is_none().then(|| (variable, matcher, self.slice(&bindings.reads)));
             (parameter, effect) = (Some(variable), bindings.effect);
         }
-        let env = Env { depth: env.depth + u32::from(parameter.is_some()), ..env };
         let all = Lambda {
             earlier: Some(self.arena.alloc(Earlier { binder, pending, before: lambda.earlier })),
             ..lambda

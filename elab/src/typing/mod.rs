@@ -14,6 +14,7 @@ mod record;
 mod refine;
 mod signature;
 mod type_syntax;
+mod update;
 
 use r1ml_frontend::ast::{self, ExprKind};
 

@@ -48,7 +48,8 @@ impl<'a> Elaborator<'a> {
     ) -> BoundParameter<'a> {
         let quantified = self.enter_region(env);
         let body = self.enter_body(quantified);
-        let inner = self.enter_parameter(later, body);
+        let depth = env.depth + u32::from(!matches!(parameter, Parameter::ImplicitType(_)));
+        let inner = self.enter_parameter(later, Env { depth, ..body });
         let name = match *parameter {
             Parameter::ImplicitType(name) | Parameter::ImplicitModule(name, _) => Some(name),
             Parameter::Explicit(pattern) => simple_name(pattern),

@@ -7,8 +7,8 @@ use super::{Expected, Goal, Typed};
 use crate::Elaborator;
 use crate::matching::Waiting;
 use crate::output::Conversion;
-use crate::report::{Error, Origin};
-use crate::scope::{Env, Kind, Mode, Place, ScopeKind};
+use crate::report::Error;
+use crate::scope::{Env, Kind, Mode, Place, ScopeKind, Skip};
 use crate::types::{ERROR, Field, Ty, Type, find_field};
 
 impl<'a> Elaborator<'a> {
@@ -61,7 +61,14 @@ impl<'a> Elaborator<'a> {
     }
 
     fn extended_record(&mut self, base: &'a ast::Expr<'a>, env: Env<'a>) -> (Typed<'a>, &'a [Field<'a>]) {
-        let typed = self.infer(base, env);
+        let place = self.resolve(base, Skip::Constructors, env);
+        if let Place::Definition(id) = place
+            && self.is_being_inferred(id)
+        {
+            self.report_cycle(id, base.span);
+            return (self.error_value(), &[]);
+        }
+        let typed = self.read(place, env.at(base.span));
         let (ty, conversion) = self.focalize(typed.ty, env);
         match self.record_fields(ty, env.at(base.span)) {
             Some(fields) => (Typed { code: self.converted(conversion, typed.code), ty, ..typed }, fields),
@@ -106,67 +113,5 @@ impl<'a> Elaborator<'a> {
             }
         };
         (ty, self.compose(focalization, projection))
-    }
-
-    /// `{record with fields}`
-    pub fn update(
-        &mut self,
-        record: &'a ast::Expr<'a>,
-        fields: &'a [(Name<'a>, ast::Expr<'a>)],
-        env: Env<'a>,
-    ) -> Typed<'a> {
-        let original = self.infer(record, env);
-        let (stated, instantiation) = self.instantiate_subject(original.ty, env);
-        let (ty, focalization) = self.focalize(stated, env);
-        let mut values = vec![Typed {
-            code: self.converted(self.compose(instantiation, focalization), original.code),
-            ty,
-            ..original
-        }];
-        let mut seen = rustc_hash::FxHashMap::default();
-        for (name, value) in fields {
-            if let Some(earlier) = seen.insert(name.text, name.span) {
-                self.report(
-                    name.span,
-                    Error::DefinedTwice { name: name.text.into(), earlier, extended: false },
-                );
-            }
-            let revealed = self.reveal(ty, env.sealing);
-            values.push(if revealed.head_hole().is_some() {
-                let (typed, slot) = (self.infer(value, env), self.slot());
-                self.wait(
-                    Waiting::Update { record: ty, name: *name, value: typed.ty, slot },
-                    env.at(value.span),
-                );
-                self.solve_woken();
-                Typed { code: self.converted(self.solved_conversion(slot), typed.code), ..typed }
-            } else {
-                let field = self.updated_field(revealed, *name);
-                self.expression(value, Goal::check(field, Origin::Update(*name)), env)
-            });
-        }
-        let (values, effect) = self.gather(&values);
-        let code = self.code(move |this| {
-            let revealed = this.reveal(ty, env.sealing);
-            let Type::Record(all) = *revealed else {
-                unreachable!("an update that was accepted is of a record")
-            };
-            // The old record and the new fields are evaluated in written order, before any is stored.
-            let old = this.term_variable("original");
-            let mut lets = vec![(old, revealed, this.cast_code(values[0], ty, revealed, env))];
-            let mut parts: Vec<_> = (0..all.len())
-                .map(|index| this.term(fc::Term::Project(this.variable_term(old), index)))
-                .collect();
-            for ((name, _), &value) in fields.iter().zip(&values[1..]) {
-                let (index, field) = find_field(all, name.text).expect("an updated field was found");
-                let variable = this.term_variable(name.text);
-                lets.push((variable, field.ty, value));
-                parts[index] = this.variable_term(variable);
-            }
-            let copy = this.record_term(all, parts);
-            let copy = this.lets(&lets, copy);
-            this.convert(Conversion::cast(revealed, stated, env), copy)
-        });
-        Typed { code, ty: stated, effect }
     }
 }

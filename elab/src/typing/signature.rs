@@ -221,6 +221,7 @@ impl<'a> Elaborator<'a> {
                 name: name.text,
                 ty: self.declared_type(id, name.span),
                 implicit,
+                inferred: false,
                 span: name.span,
             });
         }
