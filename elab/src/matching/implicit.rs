@@ -11,7 +11,7 @@ use crate::scope::{Candidate, Env};
 use crate::types::{INT, Ty, Type};
 
 /// The most goals that one use may lead to. Shrinking goals can still branch without bound.
-const GOAL_LIMIT: usize = 100_000;
+const GOAL_LIMIT: usize = 10_000;
 
 pub struct Goal<'a> {
     pub ty: Ty<'a>,
@@ -82,7 +82,8 @@ impl<'a> Elaborator<'a> {
 
     /// Whether the goal is dealt with.
     pub(super) fn search(&mut self, goal: &'a Goal<'a>, urgency: Urgency, env: Env<'a>) -> bool {
-        if self.has_error(goal.ty) {
+        let ty = self.within_size_limit(goal.ty, env.span);
+        if self.has_error(ty) || goal.count.get() > GOAL_LIMIT {
             return true;
         }
         let scopes = self.candidates(env);

@@ -36,6 +36,8 @@ pub struct Job<'a> {
     pub stands_for: Option<DefinitionId>,
     pub demanded: bool,
     uses: Vec<RecursiveUse<'a>>,
+    /// The members of its group that it uses, and at what types.
+    callees: Vec<(DefinitionId, Ty<'a>)>,
     owner: Option<OwnerId>,
     /// Its position on the block's stack, and the lowest position that it depends on.
     position: usize,
@@ -86,7 +88,9 @@ impl<'a> Elaborator<'a> {
                 (ty, Some(conversion))
             }
         };
-        self.depend_on(id);
+        if let Some(user) = self.depend_on(id) {
+            self.definitions[user].job.callees.push((id, ty));
+        }
         let variable = self.variable_code(id, env);
         let code = self.code(move |this| {
             let mut term = this.build(variable);
@@ -115,15 +119,15 @@ impl<'a> Elaborator<'a> {
         ty
     }
 
-    fn depend_on(&mut self, id: DefinitionId) {
-        let job = &self.definitions[id].job;
-        let lowest = job.lowest;
-        if matches!(job.state, JobState::Running | JobState::Waiting)
-            && let Some(&user) = self.block_of(id).and_then(|block| self.blocks[block].running.last())
-        {
-            let user = &mut self.definitions[user].job;
-            user.lowest = user.lowest.min(lowest);
-        }
+    /// Puts the definition being elaborated in the group of `id`, if that is still open, and gives it.
+    fn depend_on(&mut self, id: DefinitionId) -> Option<DefinitionId> {
+        let Job { lowest, state, .. } = self.definitions[id].job;
+        let user = *self.blocks[self.block_of(id)?].running.last()?;
+        matches!(state, JobState::Running | JobState::Waiting).then(|| {
+            let job = &mut self.definitions[user].job;
+            job.lowest = job.lowest.min(lowest);
+            user
+        })
     }
 
     /// Elaborates a definition's right-hand side, unless that has been started.
@@ -156,7 +160,8 @@ impl<'a> Elaborator<'a> {
         self.blocks[block].running.pop();
         self.definitions[id].job.state = JobState::Waiting;
         if self.definitions[id].job.lowest < position {
-            return self.depend_on(id);
+            self.depend_on(id);
+            return;
         }
         let group = self.blocks[block].stack.split_off(position);
         self.generalise(&group, env.owner, outside);
@@ -196,6 +201,17 @@ impl<'a> Elaborator<'a> {
         holes
     }
 
+    fn holes_of_callees(&mut self, id: DefinitionId, outside: Env<'a>) -> Vec<Hole> {
+        let mut holes = Vec::new();
+        for (callee, used) in std::mem::take(&mut self.definitions[id].job.callees) {
+            holes.extend(self.own_holes(callee, outside));
+            holes.extend(self.holes_in(used));
+        }
+        holes.sort();
+        holes.dedup();
+        holes
+    }
+
     fn generalise(&mut self, group: &[DefinitionId], owner: OwnerId, outside: Env<'a>) {
         for &id in group {
             self.definitions[id].job.state = JobState::Generalising;
@@ -212,21 +228,19 @@ impl<'a> Elaborator<'a> {
         self.keep_holes_of_impure(group, Openness::Freeze, outside);
 
         let holes: Vec<Vec<Hole>> = group.iter().map(|&id| self.own_holes(id, outside)).collect();
-        let (mut variable_of, mut all) = (FxHashMap::default(), Vec::new());
+        let reached: Vec<Vec<Hole>> = group.iter().map(|&id| self.holes_of_callees(id, outside)).collect();
+        let mut variable_of = FxHashMap::default();
         for &hole in holes.iter().flatten() {
             variable_of.entry(hole).or_insert_with(|| {
                 let variable = self.new_variable("", outside.span, self.holes[hole].kind, outside.region);
                 self.assign(hole, self.info(variable).ty);
-                all.push(variable);
                 variable
             });
         }
-        for (&id, holes) in group.iter().zip(holes) {
+        for ((&id, holes), reached) in group.iter().zip(holes).zip(reached) {
             let generalised: Vec<Variable> = holes.iter().map(|hole| variable_of[hole]).collect();
-            let borrowed: Vec<Variable> = match generalised.len() < all.len() {
-                true => all.iter().copied().filter(|variable| !generalised.contains(variable)).collect(),
-                false => Vec::new(),
-            };
+            let mut borrowed: Vec<Variable> = reached.iter().filter_map(|hole| variable_of.get(hole)).copied().collect();
+            borrowed.retain(|variable| !generalised.contains(variable));
             if let Some(result) = self.definitions[id].job.result.filter(|_| self.is_inferred(id)) {
                 let ty = self.forall(Quantifier::Implicit, &generalised, result.ty);
                 self.definitions[id].ty = Progress::Done(ty);

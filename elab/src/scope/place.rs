@@ -10,6 +10,9 @@ use crate::types::{Effect, Field, Type, find_field};
 use crate::typing::{Shape, Typed};
 use crate::{Elaborator, grow};
 
+/// Reading a field takes about as much memory as copying this many parts of a type.
+const FIELD_COST: usize = 4;
+
 #[derive(Clone, Copy)]
 pub enum Place<'a> {
     Definition(DefinitionId),
@@ -212,6 +215,11 @@ impl<'a> Elaborator<'a> {
     }
 
     fn read_whole(&mut self, place: Place<'a>, scope: ScopeId, env: Env<'a>) -> Typed<'a> {
+        // Bare names can nest a record twice in another, and that twice in a third.
+        if !self.charge_for_copying(FIELD_COST * self.scopes[scope].members.len()) {
+            self.report(env.span, Error::TypeTooLarge);
+            return self.error_value();
+        }
         if std::mem::replace(&mut self.scopes[scope].being_read, true) {
             let name = self.scopes[scope].env.path.into();
             self.report(env.span, Error::CyclicRecord { name });

@@ -9,7 +9,7 @@ use super::{Effect, RegionId, Ty, Type, Variable};
 use crate::scope::Env;
 use crate::{Elaborator, grow};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Hole(u32);
 entity_impl!(Hole);
 

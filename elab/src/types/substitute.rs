@@ -32,6 +32,13 @@ impl<'a> Elaborator<'a> {
         self.replace(ty, &mut Substitution::new(types)).unwrap_or(ty)
     }
 
+    /// Whether the program is still within its budget.
+    pub fn charge_for_copying(&mut self, parts: usize) -> bool {
+        self.copied += parts;
+        self.exhausted |= self.copied > COPY_LIMIT + 200 * self.definitions.len().min(COPY_LIMIT / 20);
+        !self.exhausted
+    }
+
     /// `None` if nothing changes.
     fn replace(&mut self, ty: Ty<'a>, with: &mut Substitution<'a>) -> Option<Ty<'a>> {
         let ty = self.follow(ty);
@@ -72,8 +79,7 @@ impl<'a> Elaborator<'a> {
         if !changed {
             return None;
         }
-        self.copied += parts.len();
-        self.exhausted |= self.copied > COPY_LIMIT + 200 * self.definitions.len().min(COPY_LIMIT / 20);
+        self.charge_for_copying(parts.len());
         let rebuilt = match *ty {
             Type::Error | Type::Builtin(_) | Type::Hole(_) | Type::Variable(_) => *ty,
             Type::Apply(..) => Type::Apply(parts[0], self.slice(&parts[1..])),
