@@ -4,7 +4,7 @@ use r1ml_fc::{self as fc, Builtin, BuiltinTag, Primitive};
 use r1ml_frontend::Span;
 use r1ml_frontend::ast::Name;
 
-use crate::report::Error;
+use crate::report::{Error, Repetition};
 use crate::scope::{DefinitionId, Env, Kind, Place, Progress, ScopeId, ScopeKind};
 use crate::types::{Effect, Function, Quantifier, Ty, Type, UNIT, Variant};
 use crate::typing::DataDefinition;
@@ -51,6 +51,7 @@ impl<'a> Elaborator<'a> {
             type_variables: self.type_variables.iter().map(|info| (info.name, info.kind)).collect(),
             body,
         });
+        self.diagnostics.sort_by_key(|diagnostic| diagnostic.primary.span.start);
         Outcome { diagnostics: self.diagnostics, ..outcome }
     }
 
@@ -142,7 +143,7 @@ impl<'a> Elaborator<'a> {
                     let error = Error::DefinedTwice {
                         name: import.name.text.into(),
                         earlier: import.name.span,
-                        extended: false,
+                        reason: Repetition::Scope,
                     };
                     self.report(self.definitions[id].name.span, error);
                 }

@@ -46,6 +46,7 @@ pub enum SyntaxError {
     KeywordAsName(Kind),
     NotCapitalised,
     NotADefinition,
+    AnnotatedPattern,
     LateImport,
     LateExtends,
     BadModifier(Kind),
@@ -100,6 +101,8 @@ pub enum Habit {
     TypeVariable,
     StarInType,
     VariantsInAlias,
+    Datatype,
+    Include,
     ConstructorOf,
     WithType,
 }
@@ -180,6 +183,9 @@ impl SyntaxError {
             NotCapitalised => error("the name of a constructor must start with a capital letter"),
             NotADefinition => error("expected a definition, found an expression")
                 .help("write `do` before it to run it, or `name =` to name its value"),
+            AnnotatedPattern => {
+                error("the annotation of a pattern goes inside its brackets").help("write `((a, b) : T) = …`")
+            }
             LateImport => error("imports must come first in a file").help("move this above all definitions"),
             LateExtends => error("`extends` must come first in its braces, and only once"),
             BadModifier(modifier) => error(&format!("{} cannot stand before this", modifier.description())),
@@ -302,6 +308,8 @@ impl Habit {
             VariantsInAlias => {
                 ("`type` defines an alias, which has no constructors", "write `data t = A | B int`")
             }
+            Datatype => ("there is no `datatype`", "write `data t = A | B int`"),
+            Include => ("there is no `include`", "write `extends M`, first in the braces, or `open M`"),
             ConstructorOf => {
                 ("a constructor's arguments follow it with no `of`", "write `Node tree int tree`")
             }

@@ -46,9 +46,18 @@ pub fn generate() -> Result<String, String> {
 
 fn listing<'a>(sources: &SourceMap, entries: impl IntoIterator<Item = &'a Entry>) -> String {
     let mut text = String::from("```\n");
+    let mut follows_comment = false;
     for entry in entries {
-        text += &format!("{}\n", entry.declaration);
-        text.extend(comment(sources, entry.span).iter().map(|line| format!("    # {line}\n")));
+        let has_comment = !comment(sources, entry.span).is_empty();
+        if std::mem::replace(&mut follows_comment, has_comment) && !has_comment {
+            text.push('\n');
+        }
+        text.extend(comment(sources, entry.span).iter().map(|line| format!("# {line}\n")));
+        // A long signature is that of a functor's result, which has a section of its own.
+        match entry.declaration.split_once('\n').filter(|(_, rest)| rest.lines().count() > 8) {
+            Some((first, _)) => text += &format!("{first}…}}\n"),
+            None => text += &format!("{}\n", entry.declaration),
+        }
     }
     text + "```\n"
 }

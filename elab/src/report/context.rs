@@ -1,14 +1,13 @@
-//! Errors that take some looking around to explain: missing fields, cycles and failed searches.
+//! Errors that take some looking around to explain: missing fields, cycles and the like.
 
 use r1ml_frontend::Span;
 use r1ml_frontend::ast::Name;
 
 use super::Origin;
-use super::error::{Absence, Error, Search, SearchFailure, TypeHint};
+use super::error::{Absence, Error, Repetition, TypeHint};
 use super::suggest::{closest, suggest_field};
 use crate::Elaborator;
-use crate::matching::SearchGoal;
-use crate::scope::{Candidate, DefinitionId, Env, Kind, Members, Place, ScopeId};
+use crate::scope::{DefinitionId, Env, Kind, Members, Mode, Place, ScopeId, ScopeKind};
 use crate::types::{ERROR, Field, Ty, Type, find_field};
 
 impl<'a> Elaborator<'a> {
@@ -33,7 +32,13 @@ impl<'a> Elaborator<'a> {
                 }
             }
             ref unknown if unknown.head_hole().is_some() => Error::UnknownRecord,
-            _ => Error::NotARecord { ty, field: Some(field) },
+            _ if matches!(self.leading_quantifiers(record).2, Type::Function(_)) => {
+                Error::FieldOfFunction { field }
+            }
+            _ => {
+                let function = self.library_function(record, name.text);
+                Error::FieldOfOther { ty, field, function }
+            }
         };
         self.report(name.span, error);
     }
@@ -72,7 +77,11 @@ impl<'a> Elaborator<'a> {
             .iter()
             .any(|&id| matches!(self.definitions[id].kind, Kind::Error))
         {
-            let record = if module.is_empty() { "this record".into() } else { format!("`{module}`") };
+            let record = match (module, self.scopes[members.scope()].kind) {
+                ("", ScopeKind::Signature(..)) => "this signature".into(),
+                ("", _) => "this record".into(),
+                _ => format!("`{module}`"),
+            };
             self.report(name.span, Error::NoSuchField { record, field: name.text.into(), reason });
         }
     }
@@ -142,97 +151,39 @@ impl<'a> Elaborator<'a> {
         self.report(span, Error::NotAType { ty, hint });
     }
 
+    pub fn report_unknown_name(&mut self, name: Name<'a>, env: Env<'a>) {
+        let is_type_variable = env.mode == Mode::Type && name.text.len() == 1 && !name.is_capitalised();
+        if !is_type_variable {
+            let suggestion = self.suggest_name(name.text, env);
+            return self.report(name.span, Error::UnknownName { name: name.text.into(), suggestion });
+        }
+        // One binder mends every use in the definition.
+        let definition = self.forcing.last().map(|&id| self.definitions[id].span);
+        if definition.is_none_or(|span| span == name.span || self.claim(span)) {
+            self.report(name.span, Error::UnboundTypeVariable { name: name.text.into() });
+        }
+    }
+
+    /// `id` has the name of `first`, in the same scope.
+    pub fn report_defined_twice(&mut self, id: DefinitionId, first: DefinitionId) {
+        let (later, earlier) = (&self.definitions[id], &self.definitions[first]);
+        let has_parameters = |kind| match kind {
+            Kind::Headed(value) | Kind::Guided(value) | Kind::Inferred(value) => !value.parameters.is_empty(),
+            _ => false,
+        };
+        let reason = match earlier.kind {
+            Kind::Given(_) => Repetition::Extended,
+            _ if earlier.home != later.home => Repetition::Extended,
+            Kind::Bound => Repetition::List,
+            _ if has_parameters(earlier.kind) && has_parameters(later.kind) => Repetition::Clause,
+            _ => Repetition::Scope,
+        };
+        let error = Error::DefinedTwice { name: later.name.text.into(), earlier: earlier.name.span, reason };
+        self.report(later.name.span, error);
+    }
+
     pub fn report_unknown_constructor(&mut self, name: Name<'a>, alone: bool, subject: Ty<'a>, env: Env<'a>) {
         let suggestion = self.suggest_constructor(name.text, subject, env);
         self.report(name.span, Error::UnknownConstructor { name: name.text.into(), alone, suggestion });
-    }
-
-    pub fn report_search(
-        &mut self,
-        goal: &SearchGoal<'a>,
-        failure: SearchFailure,
-        candidates: &[Candidate<'a>],
-        env: Env<'a>,
-    ) {
-        let mut related = candidates.to_vec();
-        // Those of other classes are of no interest.
-        related.retain(|candidate| {
-            let offered = self.probe(|this| this.focalize(candidate.ty, env).0);
-            match (*offered, *self.normalize(goal.ty)) {
-                (Type::Record(has), Type::Record(wants)) => {
-                    wants.iter().all(|field| find_field(has, field.name).is_some())
-                }
-                _ => true,
-            }
-        });
-        // A candidate in error may have been the one.
-        if failure == SearchFailure::NoMatch
-            && self.failed
-            && candidates.iter().any(|candidate| self.has_error(candidate.ty))
-        {
-            return;
-        }
-        let describe = |candidate: &Candidate<'a>| {
-            (
-                candidate.name.to_owned(),
-                self.show(candidate.ty),
-                Some(candidate.span).filter(|&span| !self.is_in_library(span)),
-            )
-        };
-        let candidates = related.iter().map(describe).collect();
-        let attempts = std::iter::successors(goal.parent, |attempt| attempt.goal.parent);
-        let chain = attempts
-            .take(16)
-            .map(|attempt| (attempt.candidate.name.to_owned(), self.show(attempt.goal.ty)))
-            .collect();
-        let remedy = (failure == SearchFailure::NoMatch).then(|| self.instance_to_write(goal.ty));
-        let search = Search { failure, goal: self.show(goal.ty), chain, candidates, remedy };
-        self.report(env.span, Error::Search(Box::new(search)));
-    }
-
-    fn instance_to_write(&mut self, goal: Ty<'a>) -> String {
-        let text = self.show(goal);
-        let mut variables = Vec::new();
-        self.walk(goal, &mut |part| variables.extend(part.head_variable()));
-        let is_parameter = variables.iter().any(|&variable| {
-            let region = &self.regions[self.info(variable).region];
-            region.depth > 0
-                && !region.abstracts.contains(&variable)
-                && !self.data.values().any(|data| data.current == variable)
-        });
-        if is_parameter {
-            return format!("implicit parameters are never inferred; add the parameter `'(S : {text})`");
-        }
-        let words =
-            text.split(|letter: char| !letter.is_alphanumeric()).filter(|word| !word.is_empty()).take(3);
-        let name: String = words
-            .flat_map(|word| {
-                word.chars()
-                    .take(1)
-                    .flat_map(char::to_uppercase)
-                    .chain(word.chars().skip(1).flat_map(char::to_lowercase))
-            })
-            .collect();
-        let fields = match *self.normalize(goal) {
-            Type::Record(fields) => {
-                fields.iter().take(4).map(|field| self.field_to_write(field)).collect::<Vec<_>>().join("; ")
-            }
-            _ => "…".into(),
-        };
-        format!("define one: `implicit {name} : {text} = {{{fields}}};`")
-    }
-
-    fn field_to_write(&mut self, field: &Field<'a>) -> String {
-        if self.is_type_of_type(field.ty) {
-            return format!("type {} = …", field.name);
-        }
-        let (mut text, mut rest, mut parameters) =
-            (field.name.to_owned(), field.ty, ["x", "y", "z"].into_iter());
-        while let (Type::Function(function), Some(parameter)) =
-            (self.leading_quantifiers(rest).2, parameters.next())
-        {
-            (text, rest) = (format!("{text} {parameter}"), function.result);
-        }
-        format!("{text} = …")
     }
 }

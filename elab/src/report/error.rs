@@ -19,7 +19,10 @@ pub enum Error {
     DefinedTwice {
         name: String,
         earlier: Span,
-        extended: bool,
+        reason: Repetition,
+    },
+    UnboundTypeVariable {
+        name: String,
     },
     HidesConstructor {
         name: String,
@@ -38,7 +41,15 @@ pub enum Error {
     },
     NotARecord {
         ty: String,
-        field: Option<String>,
+    },
+    FieldOfFunction {
+        field: String,
+    },
+    /// With the function of the library that may have been meant.
+    FieldOfOther {
+        ty: String,
+        field: String,
+        function: Option<String>,
     },
     UnknownRecord,
     UnknownUpdate,
@@ -133,9 +144,20 @@ pub enum Error {
 }
 
 pub enum Suggestion {
-    Similar(String),
+    Similar(Vec<String>),
     /// What another ML would have meant.
     Advice(&'static str),
+    /// The name follows this keyword of another language, and so is a parameter.
+    Keyword(String, Span),
+}
+
+pub enum Repetition {
+    Scope,
+    /// Two functions, which may be meant as the clauses of one.
+    Clause,
+    Extended,
+    /// In one pattern or update.
+    List,
 }
 
 /// Why a record has no such field.

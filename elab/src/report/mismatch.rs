@@ -1,11 +1,11 @@
 //! Explaining why two types do not match: what was expected and why, and the route to the one part
 //! that differs.
 
-use r1ml_frontend::ast::Name;
 use r1ml_frontend::{Diagnostic, Span};
 
-use super::Error;
+use super::printer::Holes;
 use super::wording::blame;
+use super::{Error, Origin};
 use crate::Elaborator;
 use crate::matching::{Mismatch, Problem, Step};
 use crate::scope::Env;
@@ -15,52 +15,6 @@ use crate::types::{Ty, Type, Unfit};
 const LONGEST_WHOLE: usize = 60;
 const LONGEST_ROUTE: usize = 10;
 
-/// Where an expected type came from.
-#[derive(Clone, Copy)]
-pub enum Origin<'a> {
-    Unknown,
-    Annotation {
-        name: Option<&'a str>,
-        span: Span,
-    },
-    Result {
-        name: &'a str,
-        span: Span,
-    },
-    /// A field of the record type expected of a literal, which seals `module` if there is one.
-    Field {
-        module: Option<&'a str>,
-        name: &'a str,
-        span: Span,
-    },
-    Refinement {
-        name: &'a str,
-        span: Span,
-    },
-    /// An operator has no span.
-    Argument {
-        function: Option<&'a str>,
-        span: Option<Span>,
-        index: usize,
-    },
-    /// An annotation in a pattern, whose subject's type came from there.
-    Parameter(Option<Span>),
-    Pattern,
-    Alternative(Name<'a>),
-    Selection(Name<'a>),
-    Update(Name<'a>),
-    Recursion(Name<'a>),
-    /// An earlier branch or element.
-    Branch(Span),
-    Element(Span),
-    Condition,
-    NoElse,
-    Sequence,
-    Do,
-    LoopBody,
-    Bound,
-}
-
 /// A mismatch, in words but not yet laid out.
 pub struct Explanation {
     headline: String,
@@ -68,31 +22,7 @@ pub struct Explanation {
     related: Vec<(Span, String)>,
     cause: Option<Span>,
     notes: Vec<String>,
-    help: Option<String>,
-}
-
-impl<'a> Origin<'a> {
-    pub fn span(self) -> Option<Span> {
-        match self {
-            Origin::Annotation { span, .. } | Origin::Result { span, .. } | Origin::Field { span, .. } => {
-                Some(span)
-            }
-            Origin::Refinement { span, .. } | Origin::Branch(span) | Origin::Element(span) => Some(span),
-            Origin::Argument { span, .. } | Origin::Parameter(span) => span,
-            Origin::Alternative(name) | Origin::Recursion(name) => Some(name.span),
-            _ => None,
-        }
-    }
-
-    /// The module whose signature this is, or is a part of.
-    pub fn module(self) -> Option<&'a str> {
-        match self {
-            Origin::Annotation { name, .. } | Origin::Field { module: name, .. } => name,
-            Origin::Result { name, .. } => Some(name),
-            _ => None,
-        }
-        .filter(|name| name.starts_with(char::is_uppercase))
-    }
+    help: Option<&'static str>,
 }
 
 impl Explanation {
@@ -103,7 +33,7 @@ impl Explanation {
         {
             error = error.also(place, text);
         }
-        Diagnostic { notes: self.notes, help: self.help, ..error }
+        Diagnostic { notes: self.notes, help: self.help.map(str::to_owned), ..error }
     }
 }
 
@@ -123,15 +53,16 @@ impl<'a> Elaborator<'a> {
         if let Problem::TooLarge = failure.problem {
             return self.report(env.span, Error::TypeTooLarge);
         }
-        let failure = &abridged(failure);
-        let origin = match (origin, failure.route.last()) {
-            (Origin::Annotation { .. } | Origin::Result { .. }, Some(Step::Field(field))) => {
-                Origin::Field { module: origin.module(), name: field.name, span: field.span }
-            }
-            _ => origin,
-        };
-        let [whole_actual, whole_expected, part_actual, part_expected] =
-            self.show_together([actual, expected, failure.actual, failure.expected]);
+        if self.is_repeated(failure, origin, env) {
+            return;
+        }
+        let mut failure = abridged(failure);
+        let origin = self.enter_fields(&mut failure, origin);
+        let failure = &failure;
+        let is_cyclic = matches!(failure.problem, Problem::Unfit(Unfit::Cyclic));
+        let types = [actual, expected, failure.actual, failure.expected, origin.ty().unwrap_or(expected)];
+        let [whole_actual, whole_expected, part_actual, part_expected, source] =
+            self.show_together(types, if is_cyclic { Holes::Named } else { Holes::Blank });
         let is_whole = [actual, expected].iter().all(|ty| !matches!(ty, Type::Error))
             && whole_actual.len().max(whole_expected.len()) <= LONGEST_WHOLE
             && whole_actual != whole_expected;
@@ -139,38 +70,76 @@ impl<'a> Elaborator<'a> {
         let problem = self.describe_problem(failure, &part_actual, &part_expected);
 
         let mut notes = Vec::new();
-        let label = match (failure.problem, &route) {
-            (Problem::Differ, _) if is_whole || failure.route.is_empty() => {
-                if is_whole
-                    && route.is_some()
-                    && whole_actual.len().max(whole_expected.len()) > LONGEST_WHOLE / 2
-                {
+        let is_about_types = [failure.actual, failure.expected].iter().any(|ty| matches!(ty, Type::Proxy(_)));
+        let label = match (failure.problem, route) {
+            (Problem::Differ, route) if is_about_types || self.is_type_of_type(expected) => match route {
+                Some(route) => format!("{route}: {problem}"),
+                None => problem,
+            },
+            (Problem::Differ, route) if is_whole => {
+                if whole_actual.len().max(whole_expected.len()) > LONGEST_WHOLE / 2 {
                     notes.extend(route.map(|route| format!("{route}: {problem}")));
                 }
-                let (actual, expected) =
-                    if is_whole { (&whole_actual, &whole_expected) } else { (&part_actual, &part_expected) };
-                contrast(origin, actual, expected)
+                origin.contrast(&whole_actual, &whole_expected)
+            }
+            (Problem::Differ, None) if failure.route.is_empty() => {
+                origin.contrast(&part_actual, &part_expected)
             }
             (_, Some(route)) => format!("{route}: {problem}"),
             (_, None) => problem,
         };
+        if let Origin::Argument(call) = origin
+            && let Some(name) = call.name.filter(|_| !is_cyclic)
+        {
+            notes.extend(self.show_function(name, call.function_type).map(|text| format!("`{text}`")));
+        }
+        let is_informative = source.len() <= LONGEST_WHOLE && !matches!(source.as_str(), "_" | "type");
+        let source_label = origin.label(is_informative.then_some(&source));
         let mut explanation = Explanation {
-            headline: headline(origin, failure),
+            headline: format!("{}{}", if is_cyclic { "cyclic type: " } else { "" }, origin.headline()),
             label,
-            related: origin
-                .span()
-                .zip(origin_label(origin, is_whole.then_some(&whole_expected)))
-                .into_iter()
-                .collect(),
+            related: origin.span().zip(source_label).into_iter().collect(),
             cause: None,
             notes,
-            help: advice(origin, &whole_actual, &whole_expected),
+            help: self.advice(origin, actual, expected).filter(|_| !is_cyclic),
         };
-        self.add_causes(&mut explanation, failure, part_actual == part_expected);
+        if let Some(culprit) = failure.culprit {
+            explanation.related.push((culprit, "the field is defined here".into()));
+        }
+        self.add_causes(&mut explanation, failure, origin, part_actual == part_expected);
         // The library's text is not the user's to change.
         explanation.related.retain(|(span, _)| !self.is_in_library(*span));
         explanation.cause = explanation.cause.filter(|&span| !self.is_in_library(span) && span != env.span);
         self.report(env.span, Error::Mismatch(Box::new(explanation)));
+    }
+
+    /// A call with its arguments in the wrong order is one fault, and so is a `data` that differs in
+    /// each of its constructors.
+    fn is_repeated(&mut self, failure: &Mismatch<'a>, origin: Origin<'a>, env: Env<'a>) -> bool {
+        let fault = match (origin, *self.follow(failure.actual)) {
+            (_, Type::Data(data)) => {
+                self.normalize(data.subject).head_variable().map(|head| self.info(head).span)
+            }
+            (Origin::Argument(call), _) => Some(call.span),
+            (Origin::Operand { call, .. }, _) => Some(call),
+            _ => None,
+        };
+        fault.is_some_and(|fault| fault != env.span && !self.claim(fault))
+    }
+
+    /// Where a signature is not met, moves the fields at the start of the route into the origin.
+    fn enter_fields(&self, failure: &mut Mismatch<'a>, origin: Origin<'a>) -> Origin<'a> {
+        if !matches!(origin, Origin::Annotation { .. } | Origin::Result { .. }) {
+            return origin;
+        }
+        let (mut inner, mut name) = (origin, "");
+        while let Some(&Step::Field(field)) = failure.route.last() {
+            failure.route.pop();
+            name = self.join_path(name, field.name);
+            let span = if self.is_in_library(field.span) { inner.span() } else { Some(field.span) };
+            inner = Origin::Field { module: origin.module(), name, span: span.unwrap_or(field.span) };
+        }
+        inner
     }
 
     fn describe_problem(&mut self, failure: &Mismatch<'a>, actual: &str, expected: &str) -> String {
@@ -186,7 +155,7 @@ impl<'a> Elaborator<'a> {
             }
             Problem::Impure(_) => "a pure function (`=>`) is needed, and this one is impure".into(),
             Problem::Unfit(Unfit::Cyclic) => {
-                format!("`{actual}` and `{expected}` can be equal only in a cyclic type")
+                format!("`{actual}` would have to be `{expected}`, and so to contain itself")
             }
             Problem::Unfit(Unfit::Escapes(variable)) => {
                 format!("`{}` would be used outside its scope", self.show(self.info(variable).ty))
@@ -197,14 +166,29 @@ impl<'a> Elaborator<'a> {
                 format!("`{large}` is not a small type")
             }
             Problem::Constructors => format!("the constructors are `{actual}`, not `{expected}`"),
-            Problem::Differ | Problem::TooLarge => format!("`{actual}` is not `{expected}`"),
+            Problem::Differ | Problem::TooLarge => match (failure.actual, failure.expected) {
+                (Type::Proxy(ty), _) => {
+                    format!("this is the type `{}`, but a value is needed", self.show(ty))
+                }
+                (_, Type::Proxy(_)) => format!("this is a value of type `{actual}`, but a type is needed"),
+                _ => format!("`{actual}` is not `{expected}`"),
+            },
         }
     }
 
-    fn add_causes(&mut self, explanation: &mut Explanation, failure: &Mismatch<'a>, look_alike: bool) {
+    fn add_causes(
+        &mut self,
+        explanation: &mut Explanation,
+        failure: &Mismatch<'a>,
+        origin: Origin<'a>,
+        look_alike: bool,
+    ) {
         let mut note = |text: &str| explanation.notes.push(text.into());
         match failure.problem {
             Problem::Impure(cause) => explanation.cause = cause,
+            Problem::MissingField(_) if matches!(origin, Origin::Branch(_) | Origin::Element(_)) => {
+                note("no field is dropped unless an annotation says which are wanted")
+            }
             Problem::MissingField(field) => {
                 explanation.related.push((field.span, format!("`{}` is asked for here", field.name)))
             }
@@ -214,9 +198,9 @@ impl<'a> Elaborator<'a> {
             }
             Problem::Unfit(Unfit::Large) => {
                 note(
-                    "`type`, and any type that is inferred, stands for a type with no abstract type, implicit parameter or `=>` inside",
+                    "only a small type can be inferred or passed as a `type`: one with no `type t`, `'a` or `=>` inside",
                 );
-                explanation.help = Some("wrap it in a `data`, whose constructor may take any type".into());
+                explanation.help = Some("wrap it in a `data`, whose constructor may take any type");
             }
             Problem::Unfit(Unfit::Escapes(variable)) => {
                 note("an inferred type can mention only the types that were in scope where it began");
@@ -295,118 +279,4 @@ fn describe_route(route: &[Step<'_>]) -> Option<String> {
         parts.splice(LONGEST_ROUTE / 2..parts.len() - LONGEST_ROUTE / 2, ["…".into()]);
     }
     (!parts.is_empty()).then(|| parts.join(", "))
-}
-
-fn headline(origin: Origin<'_>, failure: &Mismatch<'_>) -> String {
-    let prefix = if let Problem::Unfit(Unfit::Cyclic) = failure.problem { "cyclic type: " } else { "" };
-    let text = match origin {
-        Origin::Unknown => "mismatched types".into(),
-        Origin::Annotation { name: Some(name), .. } => format!("`{name}` does not match its annotation"),
-        Origin::Annotation { name: None, .. } => "this does not match its annotation".into(),
-        Origin::Result { name, .. } => format!("the result of `{name}` does not match its annotation"),
-        Origin::Field { module: Some(module), name, .. } => {
-            format!("`{module}` does not match its signature: `{name}` has the wrong type")
-        }
-        Origin::Field { module: None, name, .. } => format!("the field `{name}` has the wrong type"),
-        Origin::Refinement { name, .. } => {
-            format!("this `where` does not fit what the signature says of `{name}`")
-        }
-        Origin::Argument { function: Some(operator), span: None, .. } => {
-            format!("an operand of `{operator}` has the wrong type")
-        }
-        Origin::Argument { function: Some(function), index, .. } => {
-            format!("argument {} of `{function}` has the wrong type", index + 1)
-        }
-        Origin::Argument { function: None, .. } => "this argument has the wrong type".into(),
-        Origin::Parameter(_) => "this annotation does not fit the value that the pattern is given".into(),
-        Origin::Pattern => "this pattern does not fit the value that it is matched with".into(),
-        Origin::Alternative(name) => format!("`{}` has different types in two alternatives", name.text),
-        Origin::Selection(name) => format!("the field `{}` is used at the wrong type", name.text),
-        Origin::Update(name) => format!("the new `{}` has the wrong type", name.text),
-        Origin::Recursion(name) => {
-            format!("this recursive use of `{}` does not fit its definition", name.text)
-        }
-        Origin::Branch(_) => "the branches have different types".into(),
-        Origin::Element(_) => "the elements of this list have different types".into(),
-        Origin::Condition => "a condition must be a `bool`".into(),
-        Origin::NoElse => "an `if` without `else` must give `unit`".into(),
-        Origin::Sequence => "only the last item of a sequence may give a value".into(),
-        Origin::Do => "the expression of a `do` must give `unit`".into(),
-        Origin::LoopBody => "the body of a loop must give `unit`".into(),
-        Origin::Bound => "the bounds of a `for` must be `int`".into(),
-    };
-    format!("{prefix}{text}")
-}
-
-fn contrast(origin: Origin<'_>, actual: &str, expected: &str) -> String {
-    match origin {
-        Origin::Pattern | Origin::Parameter(_) => {
-            format!("this is for `{expected}`, but the value is `{actual}`")
-        }
-        Origin::Selection(_) | Origin::Recursion(_) => {
-            format!("this is `{actual}`, but is used as `{expected}`")
-        }
-        _ => format!("this is `{actual}`, not `{expected}`"),
-    }
-}
-
-fn origin_label(origin: Origin<'_>, expected: Option<&String>) -> Option<String> {
-    Some(match (origin, expected) {
-        (Origin::Field { module: Some(_), .. } | Origin::Refinement { .. }, _) => {
-            "the signature asks for this".into()
-        }
-        (Origin::Field { .. }, _) => "the field is declared here".into(),
-        (Origin::Annotation { .. } | Origin::Result { .. } | Origin::Parameter(_), _) => {
-            "expected because of this".into()
-        }
-        (Origin::Argument { .. }, Some(expected)) => format!("this takes `{expected}`"),
-        (Origin::Branch(_) | Origin::Element(_), Some(expected)) => format!("this is `{expected}`"),
-        (Origin::Branch(_) | Origin::Element(_), None) => "it must agree with this".into(),
-        (Origin::Alternative(_), _) => "first bound here".into(),
-        (Origin::Recursion(_), _) => "defined here".into(),
-        _ => return None,
-    })
-}
-
-/// The likely fix, going by the two types as they are written.
-fn advice(origin: Origin<'_>, actual: &str, expected: &str) -> Option<String> {
-    let is_function = |ty: &str| {
-        !ty.starts_with(['(', '{']) && ty.contains("> ") || ty.contains(") -> ") || ty.contains(") => ")
-    };
-    let wraps = |outer: &str, wrapper: &str, inner: &str| {
-        outer
-            .strip_prefix(wrapper)
-            .is_some_and(|rest| rest == inner || rest.trim_matches(['(', ')']) == inner)
-    };
-    let text = match (origin, actual, expected) {
-        (Origin::Recursion(_), ..) => {
-            "within its own group a definition has one small type; annotate all its parameters and its result to use it at others"
-        }
-        (Origin::Pattern | Origin::Parameter(_), ..) => return None,
-        _ if actual.starts_with("unit -> ") && !is_function(expected) => {
-            "this is a function; call it with `()`"
-        }
-        _ if is_function(actual) && !is_function(expected) && expected != "_" => {
-            "this is a function; is an argument missing?"
-        }
-        (Origin::Sequence | Origin::Do | Origin::LoopBody, ..) => "to discard a value, pass it to `ignore`",
-        (Origin::NoElse, ..) => "add an `else`",
-        (_, "int", "float") => "write a float literal, such as `1.0`, or convert with `Int.toFloat`",
-        (_, "float", "int") => "convert with `Float.toInt`, or the other side with `Int.toFloat`",
-        (_, "int" | "float" | "bool" | "char", "string") => {
-            "convert it with `show`, or with the type's `toString`"
-        }
-        _ if wraps(actual, "ref ", expected) => "`!r` reads a ref",
-        _ if wraps(actual, "option ", expected) => {
-            "an option may be `None`: `match` on it, or use `Option.default`"
-        }
-        _ if wraps(expected, "option ", actual) => "wrap it in `Some`",
-        (Origin::Argument { function: Some(_), span: Some(_), .. }, ..)
-            if actual.starts_with('(') && !is_function(actual) && !expected.starts_with('(') =>
-        {
-            "functions and constructors are curried: `f a b`, not `f (a, b)`"
-        }
-        _ => return None,
-    };
-    Some(text.into())
 }

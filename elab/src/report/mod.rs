@@ -1,18 +1,22 @@
 //! Errors and warnings. The rules report `Error` values, which are worded in one place.
 
+mod advice;
+mod alias;
 mod context;
 mod error;
 mod mismatch;
+mod origin;
 mod printer;
+mod search;
 mod signature;
 mod suggest;
 mod wording;
 
 use r1ml_frontend::{Severity, Span};
 
-pub use error::{EarlyRead, Error, Refutable, SearchFailure, TypeHint};
-pub use mismatch::Origin;
-pub use printer::Alias;
+pub use alias::Alias;
+pub use error::{EarlyRead, Error, Refutable, Repetition, SearchFailure, TypeHint};
+pub use origin::{Call, Origin};
 
 use crate::Elaborator;
 
@@ -22,6 +26,8 @@ impl Elaborator<'_> {
         if self.probing {
             return;
         }
+        // Past the limit types are no longer true, so the limit is all that can be reported.
+        let error = if self.exhausted { Error::TypeTooLarge } else { error };
         let is_limit = matches!(error, Error::TypeTooLarge);
         let diagnostic = wording::word(span, error);
         if diagnostic.severity == Severity::Error {
@@ -36,5 +42,12 @@ impl Elaborator<'_> {
         if is_limit {
             (self.exhausted, self.too_large_at) = (true, Some(span));
         }
+    }
+
+    /// Whether an error about to be reported is the first for the construct at `span`.
+    pub fn claim(&mut self, span: Span) -> bool {
+        let is_first = self.probing || self.reported.insert((span, true));
+        self.error_count += usize::from(!is_first);
+        is_first
     }
 }

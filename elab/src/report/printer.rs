@@ -5,12 +5,11 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::scope::{DefinitionId, Kind};
-use crate::types::{Function, Quantifier, Ty, Type, Variable, address};
+use crate::types::{Function, Hole, Quantifier, Ty, Type, Variable};
 use crate::{Elaborator, grow};
 
 /// A type in a message is cut short after this many bytes.
-const LONGEST: usize = 240;
+pub const LONGEST: usize = 240;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Precedence {
@@ -19,13 +18,10 @@ pub enum Precedence {
     Atom,
 }
 
-/// How a type was written, where that is shorter than what it is.
-#[derive(Clone, Copy)]
-pub struct Alias<'a> {
-    pub name: &'a str,
-    /// The alias's parameters, and its body with them.
-    pub parameters: &'a [Variable],
-    pub body: Ty<'a>,
+/// Holes are all `_`, unless a message is about which of them are the same.
+pub enum Holes {
+    Blank,
+    Named,
 }
 
 pub struct Printer<'p, 'a> {
@@ -38,17 +34,20 @@ pub struct Printer<'p, 'a> {
     /// The names of the variables of the binders that have been entered.
     pub names: FxHashMap<Variable, String>,
     taken: FxHashSet<String>,
+    /// The holes so far, if they are to be named.
+    holes: Option<Vec<Hole>>,
 }
 
 impl<'a> Elaborator<'a> {
     pub fn show(&mut self, ty: Ty<'a>) -> String {
-        let [text] = self.show_together([ty]);
+        let [text] = self.show_together([ty], Holes::Blank);
         text
     }
 
     /// With one name for each variable throughout.
-    pub fn show_together<const N: usize>(&mut self, types: [Ty<'a>; N]) -> [String; N] {
+    pub fn show_together<const N: usize>(&mut self, types: [Ty<'a>; N], holes: Holes) -> [String; N] {
         let mut printer = Printer::new(self, Some(LONGEST));
+        printer.holes = matches!(holes, Holes::Named).then(Vec::new);
         types.map(|ty| {
             printer.print(ty, Precedence::Arrow);
             let mut text = std::mem::take(&mut printer.out);
@@ -59,120 +58,12 @@ impl<'a> Elaborator<'a> {
             text
         })
     }
-
-    /// Notes the name of a record type or signature, to print in its place.
-    pub fn remember_alias(&mut self, mut ty: Ty<'a>, name: &'a str) {
-        let mut parameters = Vec::new();
-        while let Type::Forall(Quantifier::Parameter, &[variable], &Type::Function(function)) = *ty
-            && matches!(function.parameter, Type::Proxy(_))
-        {
-            parameters.push(variable);
-            ty = function.result;
-        }
-        if let Type::Proxy(body) = *ty
-            && let Some(key) = self.alias_key(body)
-        {
-            let parameters = self.slice(&parameters);
-            self.aliases.entry(key).or_insert(Alias { name, parameters, body });
-        }
-    }
-
-    /// A record type is known by where its first and last fields are declared, which substitution keeps.
-    fn alias_key(&self, ty: Ty<'a>) -> Option<(u32, u32, usize)> {
-        match *self.follow(ty) {
-            Type::Exists(_, body) => self.alias_key(body),
-            Type::Record(fields) => {
-                let starts = || fields.iter().map(|field| field.span.start);
-                Some((starts().min()?, starts().max()?, fields.len()))
-            }
-            _ => None,
-        }
-    }
-
-    /// Notes that `M = F X` has named the types that the pure functor `F` gives for `X`.
-    pub fn remember_members(&mut self, id: DefinitionId, ty: Ty<'a>) {
-        if !matches!((self.definitions[id].kind, self.follow(ty)), (Kind::Inferred(_), Type::Record(_))) {
-            return;
-        }
-        let module = self.env_of(id).path;
-        self.each_type_member(ty, &mut |this, path, member| {
-            if let (Some(head), [field]) = (member.head_variable(), path)
-                && let lifted @ 1.. = this.info(head).lifted
-                && let Some(arguments) = member.spine().1.get(..lifted)
-                && this.info(head).name.ends_with(field.name)
-            {
-                let name = this.join_path(module, field.name);
-                this.instances.entry(head).or_default().push((arguments, name));
-            }
-        });
-    }
-
-    /// The alias that a record type is an instance of, and its arguments. The alias's abstract types
-    /// must be among `bound`.
-    fn as_alias(&mut self, ty: Ty<'a>, bound: &[Variable]) -> Option<(&'a str, Vec<Ty<'a>>)> {
-        let Alias { name, parameters, body } = *self.aliases.get(&self.alias_key(ty)?)?;
-        if address(self.follow(body)) == address(ty) {
-            return Some((name, self.variable_types(parameters).to_vec()));
-        }
-        let (abstracts, record) = match (*self.follow(body), *ty) {
-            (Type::Exists(abstracts, record), Type::Record(_)) => (abstracts, record),
-            _ => (&[][..], body),
-        };
-        let mut found = FxHashMap::default();
-        let unknown: FxHashSet<Variable> = parameters.iter().chain(abstracts).copied().collect();
-        let mut budget = 2_000;
-        self.instance_of(record, ty, &unknown, &mut found, &mut budget)?;
-        let is_bound = |variable| {
-            found
-                .get(variable)
-                .and_then(|ty: &Ty| ty.head_variable())
-                .is_some_and(|head| bound.contains(&head))
-        };
-        let arguments =
-            parameters.iter().map(|parameter| found.get(parameter).copied()).collect::<Option<_>>()?;
-        abstracts.iter().all(is_bound).then_some((name, arguments))
-    }
-
-    /// Matches a pattern with a type, by form alone.
-    fn instance_of(
-        &mut self,
-        pattern: Ty<'a>,
-        ty: Ty<'a>,
-        unknown: &FxHashSet<Variable>,
-        found: &mut FxHashMap<Variable, Ty<'a>>,
-        budget: &mut usize,
-    ) -> Option<()> {
-        *budget = budget.checked_sub(1)?;
-        let (pattern, ty) = (self.normalize(pattern), self.normalize(ty));
-        let same_form = match (*pattern, *ty) {
-            (Type::Variable(variable), _) if unknown.contains(&variable) => {
-                let earlier = *found.entry(variable).or_insert(ty);
-                return if std::ptr::eq(earlier, ty) {
-                    Some(())
-                } else {
-                    self.instance_of(earlier, ty, &FxHashSet::default(), found, budget)
-                };
-            }
-            (Type::Variable(left), Type::Variable(right)) => left == right,
-            (Type::Builtin(left), Type::Builtin(right)) => left == right,
-            (Type::Hole(left), Type::Hole(right)) => left == right,
-            (Type::Record(left), Type::Record(right)) => crate::types::same_labels(left, right),
-            _ => std::mem::discriminant(pattern) == std::mem::discriminant(ty),
-        };
-        let [mut left, mut right] = [Vec::new(), Vec::new()];
-        pattern.each_part(|part| left.push(part));
-        ty.each_part(|part| right.push(part));
-        (same_form && left.len() == right.len()).then_some(())?;
-        left.into_iter()
-            .zip(right)
-            .try_for_each(|(left, right)| grow(|| self.instance_of(left, right, unknown, found, budget)))
-    }
 }
 
 impl<'p, 'a> Printer<'p, 'a> {
     pub fn new(elaborator: &'p mut Elaborator<'a>, limit: Option<usize>) -> Self {
         let (out, path, names, taken) = Default::default();
-        Printer { elaborator, out, limit, indent: 0, path, names, taken }
+        Printer { elaborator, out, limit, indent: 0, path, names, taken, holes: None }
     }
 
     pub fn push(&mut self, text: &str) {
@@ -192,13 +83,25 @@ impl<'p, 'a> Printer<'p, 'a> {
 
     fn print_normal(&mut self, ty: Ty<'a>, precedence: Precedence) {
         match *ty {
+            Type::Hole(hole) if let Some(holes) = &mut self.holes => {
+                if !holes.contains(&hole) {
+                    holes.push(hole);
+                }
+                let letter = holes.iter().zip('a'..='z').find(|&(&other, _)| other == hole);
+                self.out.push('_');
+                self.out.extend(letter.map(|(_, letter)| letter));
+            }
             Type::Error | Type::Hole(_) => self.push("_"),
             Type::Builtin(builtin) => self.push(builtin.name()),
             Type::Variable(_) | Type::Apply(..) => self.application(ty, precedence),
             Type::Tuple([]) => self.push("unit"),
             Type::Tuple(parts) => self.bracketed(true, |this| this.separated(parts, ", ", Precedence::Arrow)),
             Type::Record(_) | Type::Exists(..) => self.signature(ty, &[], precedence),
-            Type::Proxy(_) if self.is_root(ty) => self.push("type"),
+            Type::Proxy(named)
+                if self.is_root(ty) || matches!(self.elaborator.follow(named), Type::Hole(_)) =>
+            {
+                self.push("type")
+            }
             Type::Proxy(named) => self.bracketed(true, |this| {
                 this.push("= type ");
                 this.print(named, Precedence::Arrow);
@@ -335,30 +238,12 @@ impl<'p, 'a> Printer<'p, 'a> {
         // Inside its functor's result, a lifted type's arguments are the functor's own parameters.
         if !lifted.is_empty() && name == full && !self.names.contains_key(&variable) {
             name = self.instance_name(variable, &full, lifted);
+            // The declaration that gives an instance its name cannot use that name.
+            if self.relative(&self.path) == name {
+                name = self.functor_application(&full, lifted);
+            }
         }
         self.applied(&name, own, precedence);
-    }
-
-    fn instance_name(&mut self, variable: Variable, name: &str, arguments: &[Ty<'a>]) -> String {
-        let text = |this: &mut Self, arguments: &[Ty<'a>]| {
-            let outer = std::mem::take(&mut this.out);
-            let limit = this.limit.replace(LONGEST);
-            this.separated(arguments, " ", Precedence::Atom);
-            this.limit = limit;
-            std::mem::replace(&mut this.out, outer)
-        };
-        let known = self.elaborator.instances.get(&variable).cloned().unwrap_or_default();
-        let mut is_same = |known: &[Ty<'a>]| {
-            let (left, right) = (self.elaborator.tuple(known), self.elaborator.tuple(arguments));
-            self.elaborator
-                .instance_of(left, right, &FxHashSet::default(), &mut FxHashMap::default(), &mut 200)
-                .is_some()
-        };
-        match (known.iter().take(100).find(|(known, _)| is_same(known)), name.rsplit_once('.')) {
-            (Some((_, name)), _) => self.relative(name),
-            (None, Some((functor, member))) => format!("({functor} {}).{member}", text(self, arguments)),
-            (None, None) => format!("({name} {})", text(self, arguments)),
-        }
     }
 
     pub fn applied(&mut self, name: &str, arguments: &[Ty<'a>], precedence: Precedence) {
@@ -387,7 +272,7 @@ impl<'p, 'a> Printer<'p, 'a> {
     }
 
     /// A path as it is written from inside the record being printed.
-    fn relative(&self, name: &str) -> String {
+    pub fn relative(&self, name: &str) -> String {
         let enclosing = self.path.rmatch_indices('.').map(|(index, _)| &self.path[..=index]);
         enclosing.into_iter().find_map(|prefix| name.strip_prefix(prefix)).unwrap_or(name).into()
     }

@@ -21,6 +21,16 @@ impl<'a> Elaborator<'a> {
         printer.out
     }
 
+    /// The declaration of a function that has several parameters, if that is short.
+    pub(super) fn show_function(&mut self, name: &'a str, ty: Ty<'a>) -> Option<String> {
+        const LONGEST: usize = 100;
+        let Type::Function(function) = self.leading_quantifiers(ty).2 else { return None };
+        let has_several = matches!(self.leading_quantifiers(function.result).2, Type::Function(_));
+        let mut printer = Printer::new(self, Some(LONGEST));
+        printer.value_declaration(name, ty);
+        (has_several && !printer.is_full()).then_some(printer.out)
+    }
+
     pub fn entries(&mut self, scope: ScopeId) -> Vec<Entry> {
         let ty = self.read(Place::Record(scope), self.scopes[scope].env.unchecked()).ty;
         Printer::new(self, None).entries(ty)
@@ -112,14 +122,18 @@ impl<'a> Printer<'_, 'a> {
             }
             _ => {
                 self.push(if field.implicit { "implicit " } else { "" });
-                self.push(field.name);
-                let (body, names) = self.implicit_parameters(ty);
-                self.push(" : ");
-                self.print(body, Precedence::Arrow);
-                self.release(&names);
+                self.value_declaration(field.name, ty);
             }
         }
         self.path = outer;
+    }
+
+    fn value_declaration(&mut self, name: &str, ty: Ty<'a>) {
+        self.push(name);
+        let (body, names) = self.implicit_parameters(ty);
+        self.push(" : ");
+        self.print(body, Precedence::Arrow);
+        self.release(&names);
     }
 
     fn implicit_parameters(&mut self, mut ty: Ty<'a>) -> (Ty<'a>, Vec<String>) {
@@ -154,13 +168,23 @@ impl<'a> Printer<'_, 'a> {
                 self.push(" = ");
                 self.print(self.elaborator.ty(Type::Data(data)), Precedence::Arrow);
             }
-            (None, Type::Proxy(named)) if !self.is_root(ty) => {
+            (None, Type::Proxy(named)) if !self.is_root(ty) && !self.is_built_in_as(named, field.name) => {
                 self.push(" = ");
                 self.print(named, Precedence::Arrow);
             }
             _ => {}
         }
         self.release(&names);
+    }
+
+    /// Whether this is the library's own declaration of a built-in type, which has nothing to add.
+    fn is_built_in_as(&mut self, ty: Ty<'a>, name: &str) -> bool {
+        let own_name = match self.elaborator.normalize(ty).spine().0 {
+            Type::Builtin(builtin) => builtin.name(),
+            Type::Tuple([]) => "unit",
+            _ => return false,
+        };
+        own_name == name && self.path == name
     }
 
     fn entries(&mut self, ty: Ty<'a>) -> Vec<Entry> {

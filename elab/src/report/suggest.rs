@@ -1,8 +1,10 @@
 //! "Did you mean": names that are spelt nearly alike, and those that other MLs use.
 
+use r1ml_frontend::ast::{self, DefinitionKind, Parameter, Pattern, PatternKind};
+
 use super::error::Suggestion;
 use crate::Elaborator;
-use crate::scope::{Env, Kind, Progress};
+use crate::scope::{Definition, Env, Kind, Progress};
 use crate::types::{Ty, Type};
 
 /// Suggestions cost a pass over every name in scope, so a flood of errors goes without.
@@ -22,6 +24,13 @@ const FOREIGN_NAMES: &[(&[&str], &str)] = &[
     (&["mod", "div"], "`%` is the remainder, and `/` the quotient"),
     (&["andalso", "orelse"], "the operators are `&&` and `||`"),
     (&["incr", "decr"], "write `r := !r + 1`"),
+    (
+        &["land", "lor", "lxor", "lsl", "lsr", "asr"],
+        "write `Int.and x y`, `Int.or`, `Int.xor`, `Int.shiftLeft` and so on",
+    ),
+    (&["and", "or"], "the operators are `&&` and `||`; for bits, `Int.and` and `Int.or`"),
+    (&["return"], "a function gives the value of its body, with no `return`"),
+    (&["include"], "write `extends M`, first in the braces"),
     (&["nil"], "the empty list is `[]`"),
     (&["NONE", "SOME", "Nothing", "Just"], "the constructors of `option` are `None` and `Some`"),
     (&["True", "False"], "the booleans are `true` and `false`"),
@@ -35,75 +44,154 @@ const FOREIGN_FIELDS: &[(&str, &str)] = &[
     ("foldr", "foldRight"),
     ("flatten", "concat"),
     ("app", "iter"),
+    ("iteri", "iterIndexed"),
+    ("mapi", "mapIndexed"),
+    ("hd", "head"),
+    ("tl", "tail"),
+    ("nth", "get"),
+    ("combine", "zip"),
+    ("split", "unzip"),
+    ("rev_append", "reverseOnto"),
+    ("of_list", "fromList"),
+    ("of_string", "fromString"),
+    ("of_int", "fromCode"),
+    ("chr", "fromCode"),
+    ("find_opt", "find"),
+    ("find_opt", "get"),
+    ("find", "get"),
+    ("replace", "set"),
+    ("add", "set"),
+    ("add_string", "add"),
+    ("split_on_char", "split"),
+    ("bindings", "toList"),
+    ("elements", "toList"),
+    ("value", "default"),
+    ("argv", "args"),
     ("cardinal", "size"),
     ("length", "size"),
     ("size", "length"),
 ];
 
+/// Other languages start a definition with these, so that here they are what gets defined.
+pub const FOREIGN_KEYWORDS: &[&str] = &["val", "and", "def", "var", "const", "mutable"];
+
 impl<'a> Elaborator<'a> {
-    pub fn suggest_name(&mut self, name: &str, env: Env<'a>) -> Option<Suggestion> {
-        if let Some((_, advice)) = FOREIGN_NAMES.iter().find(|(names, _)| names.contains(&name)) {
-            return Some(Suggestion::Advice(advice));
+    pub(super) fn suggest_name(&mut self, name: &str, env: Env<'a>) -> Option<Suggestion> {
+        if let Some(advice) = foreign_name(name) {
+            return Some(advice);
         }
-        if self.error_count > MOST_SUGGESTIONS {
-            return None;
+        let visible = self.visible(env);
+        if let Some(keyword) = visible.iter().find(|definition| is_keyword_before(definition, name)) {
+            return Some(Suggestion::Keyword(keyword.name.text.into(), keyword.name.span));
         }
-        let members = self.scopes_around(env).flat_map(|scope| &self.scopes[scope].members);
-        let visible: Vec<_> =
-            members.filter(|&&id| self.may_see(id, env)).map(|&id| &self.definitions[id]).collect();
-        let similar = closest(name, visible.iter().map(|definition| definition.name.text)).map(str::to_owned);
-        // Failing that, a module that is in scope may have it.
-        let qualified = || {
-            let has_it = |module: &&&crate::scope::Definition| {
-                match (module.kind, module.inner) {
-                (Kind::Import(file), _) => self.definitions[file].inner.is_some_and(|scope| self.field_of(scope, name).is_some()),
-                (_, Some(scope)) => self.field_of(scope, name).is_some(),
-                (Kind::Literal { definitions, .. }, None) => definitions.iter().any(|definition| {
-                    !definition.local && matches!(definition.kind, r1ml_frontend::ast::DefinitionKind::Value(value) if value.name.text == name)
-                }),
-                _ => false,
-            }
-            };
-            visible
-                .iter()
-                .filter(|module| module.name.is_capitalised())
-                .find(has_it)
-                .map(|module| format!("{}.{name}", module.name.text))
-        };
-        similar.or_else(qualified).map(Suggestion::Similar)
+        let names = || visible.iter().map(|definition| definition.name.text);
+        let has_it = |module: &&&Definition<'a>| module.name.is_capitalised() && self.defines(module, name);
+        let qualified = visible.iter().filter(has_it).map(|module| format!("{}.{name}", module.name.text));
+        let similar: Vec<String> =
+            closest(name, names()).map(str::to_owned).into_iter().chain(qualified).take(4).collect();
+        (!similar.is_empty()).then_some(Suggestion::Similar(similar))
     }
 
     /// Prefers a constructor of the subject's own type, wherever that is defined.
-    pub fn suggest_constructor(&mut self, name: &str, subject: Ty<'a>, env: Env<'a>) -> Option<Suggestion> {
+    pub(super) fn suggest_constructor(
+        &mut self,
+        name: &str,
+        subject: Ty<'a>,
+        env: Env<'a>,
+    ) -> Option<Suggestion> {
         let head = self.reveal(subject, env.sealing).head_variable();
         if let Some(data) = self.data.values().find(|data| Some(data.current) == head)
             && let (Some((_, definition)), Progress::Done(&Type::Data(data))) = (data.syntax, data.variants)
-            && let Some(similar) =
-                data.variants.iter().map(|variant| variant.name).find(|&variant| variant == name)
+            && data.variants.iter().any(|variant| variant.name == name)
         {
             let module = self.scopes[self.definitions[definition].home].env.path;
-            return Some(Suggestion::Similar(self.join_path(module, similar).into()));
+            return Some(Suggestion::Similar(vec![format!("{module}.{name}")]));
         }
-        // One letter is like any other, and is more likely meant as a module.
-        self.suggest_name(name, env).filter(|_| name.len() > 2)
+        let visible = self.visible(env);
+        let constructors = visible
+            .iter()
+            .filter(|definition| matches!(definition.kind, Kind::Constructor(..) | Kind::Exception(_)));
+        let similar = closest(name, constructors.map(|definition| definition.name.text)).map(str::to_owned);
+        let qualified = visible.iter().filter(|module| self.defines(module, name));
+        let similar: Vec<String> = similar
+            .into_iter()
+            .chain(qualified.map(|module| format!("{}.{name}", module.name.text)))
+            .take(4)
+            .collect();
+        foreign_name(name).or((!similar.is_empty()).then_some(Suggestion::Similar(similar)))
+    }
+
+    /// `String.length`, for the field `length` of a string.
+    pub(super) fn library_function(&mut self, ty: Ty<'a>, field: &str) -> Option<String> {
+        let name = match *self.normalize(ty).spine().0 {
+            Type::Builtin(builtin) => builtin.name(),
+            Type::Variable(head) => self.info(head).name,
+            _ => return None,
+        };
+        let module = name.get(..1)?.to_uppercase() + &name[1..];
+        let &id = self.scopes[self.library].names.get(module.as_str())?;
+        self.defines(&self.definitions[id], field).then(|| format!("{module}.{field}"))
+    }
+
+    /// Innermost first.
+    fn visible(&self, env: Env<'a>) -> Vec<&Definition<'a>> {
+        let scopes = self.scopes_around(env).take_while(|_| self.error_count <= MOST_SUGGESTIONS);
+        let members = scopes.flat_map(|scope| &self.scopes[scope].members);
+        members.filter(|&&id| self.may_see(id, env)).map(|&id| &self.definitions[id]).collect()
+    }
+
+    /// Whether a module has a field, as far as that is plain without elaborating it.
+    fn defines(&self, module: &Definition<'a>, name: &str) -> bool {
+        let is_it = |definition: &ast::Definition| match definition.kind {
+            DefinitionKind::Value(value) => value.name.text == name,
+            DefinitionKind::Data(data) => data.variants.iter().any(|variant| variant.name.text == name),
+            _ => false,
+        };
+        let has_field = |scope| self.field_of(scope, name).is_some();
+        match (module.kind, module.inner) {
+            (Kind::Import(file), _) => self.definitions[file].inner.is_some_and(has_field),
+            (_, Some(scope)) => has_field(scope),
+            (Kind::Literal { definitions, .. }, None) => {
+                definitions.iter().any(|definition| !definition.local && is_it(definition))
+            }
+            _ => false,
+        }
     }
 }
 
+fn foreign_name(name: &str) -> Option<Suggestion> {
+    FOREIGN_NAMES
+        .iter()
+        .find(|(names, _)| names.contains(&name))
+        .map(|(_, advice)| Suggestion::Advice(advice))
+}
+
+/// Whether this is `val name = …`.
+fn is_keyword_before(definition: &Definition, name: &str) -> bool {
+    let (Kind::Inferred(value) | Kind::Guided(value) | Kind::Headed(value)) = definition.kind else {
+        return false;
+    };
+    FOREIGN_KEYWORDS.contains(&value.name.text)
+        && matches!(value.parameters, [Parameter::Explicit(Pattern { kind: PatternKind::Bind(first), .. }), ..] if first.text == name)
+}
+
 pub fn suggest_field(module: &str, name: &str, fields: &[String]) -> Option<Suggestion> {
-    if name == "Make" {
-        return Some(Suggestion::Advice("a functor is applied directly, as in `Map Int`"));
-    }
     let foreign = FOREIGN_FIELDS
         .iter()
         .find(|(theirs, ours)| *theirs == name && fields.iter().any(|field| field == ours));
     let field =
         foreign.map(|(_, ours)| *ours).or_else(|| closest(name, fields.iter().map(String::as_str)))?;
-    Some(Suggestion::Similar(if module.is_empty() { field.into() } else { format!("{module}.{field}") }))
+    Some(Suggestion::Similar(vec![if module.is_empty() {
+        field.into()
+    } else {
+        format!("{module}.{field}")
+    }]))
 }
 
 /// The candidate that is nearest in spelling, if any is near. Case and `_` count for little.
 pub fn closest<'n>(name: &str, candidates: impl Iterator<Item = &'n str>) -> Option<&'n str> {
     let plain = |text: &str| text.replace('_', "").to_lowercase();
+    let is_capitalised = |text: &str| text.starts_with(char::is_uppercase);
     let (wanted, allowed) = (plain(name), name.chars().count() / 3);
     let near = candidates.filter(|candidate| {
         *candidate != name && !candidate.is_empty() && candidate.len().abs_diff(name.len()) <= allowed + 2
@@ -113,6 +201,6 @@ pub fn closest<'n>(name: &str, candidates: impl Iterator<Item = &'n str>) -> Opt
         .map(|candidate| (strsim::osa_distance(&wanted, &plain(candidate)), candidate));
     distances
         .filter(|&(distance, _)| distance <= allowed)
-        .min_by_key(|&(distance, _)| distance)
+        .min_by_key(|&(distance, candidate)| (distance, is_capitalised(candidate) != is_capitalised(name)))
         .map(|(_, candidate)| candidate)
 }

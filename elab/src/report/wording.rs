@@ -2,7 +2,10 @@
 
 use r1ml_frontend::{Diagnostic, Span};
 
-use super::error::{Absence, EarlyRead, Error, Refutable, Search, SearchFailure, Suggestion, TypeHint};
+use super::error::{
+    Absence, EarlyRead, Error, Refutable, Repetition, Search, SearchFailure, Suggestion, TypeHint,
+};
+use super::suggest::FOREIGN_KEYWORDS;
 use crate::types::SIZE_LIMIT;
 
 /// Longer lists are cut short.
@@ -22,20 +25,10 @@ pub fn word(span: Span, error: Error) -> Diagnostic {
                 suggestion => suggest(error, suggestion),
             }
         }
-        Error::DefinedTwice { name, earlier, extended: false } => at(&format!(
-            "`{name}` is defined twice in one scope"
-        ))
-        .label("defined again here")
-        .also(earlier, "first defined here")
-        .note("the definitions of a scope all see each other, so a later one cannot hide an earlier one"),
-        Error::DefinedTwice { name, earlier, extended: true } => {
-            at(&format!("`{name}` is already brought in by `extends`"))
-                .label("defined again here")
-                .also(earlier, "the field that is extended")
-                .help(format!(
-                    "to change a field, write `{{record with {name} = …}}`, or `where` in a signature"
-                ))
-        }
+        Error::DefinedTwice { name, earlier, reason } => defined_twice(span, &name, earlier, reason),
+        Error::UnboundTypeVariable { name } => at(&format!("the type `{name}` is not defined"))
+            .label("a type variable must be bound before it is used")
+            .help(format!("bind it after the name being defined: `f '{name} (x : {name}) = …` or `f '{name} : {name} -> …`")),
         Error::HidesConstructor { name } => {
             Diagnostic::warning(span, format!("this binds a new `{name}`, which hides the constructor"))
                 .help(format!("to match the constructor, write `{name}` on its own"))
@@ -49,18 +42,21 @@ pub fn word(span: Span, error: Error) -> Diagnostic {
                     error.also(definition, "it is defined here, but the signature leaves it out")
                 }
                 Absence::Unknown { suggestion: None, fields } if !fields.is_empty() => {
-                    error.note(format!("its fields are {}", list(&fields)))
+                    error.note(format!("its fields are {}", list(&fields, "and")))
                 }
                 Absence::Unknown { suggestion, .. } => suggest(error, suggestion),
             }
         }
         Error::MissingFields { module, fields, misspelt } => {
             let names: Vec<String> = fields.iter().map(|(name, _)| name.clone()).collect();
-            let missing = format!("{} {} missing", list(&names), if names.len() == 1 { "is" } else { "are" });
+            let missing = format!("{} {} missing", list(&names, "and"), if names.len() == 1 { "is" } else { "are" });
             let mut error = match module {
                 Some(module) => at(&format!("`{module}` does not match its signature: {missing}")),
                 None => at(&format!("this record has too few fields: {missing}")),
             };
+            if let Some(keyword) = names.iter().find(|name| FOREIGN_KEYWORDS.contains(&name.as_str())) {
+                error = error.help(keyword_advice(keyword));
+            }
             for (name, declaration) in fields.iter().take(3) {
                 error = error.also(*declaration, format!("`{name}` is asked for here"));
             }
@@ -68,10 +64,17 @@ pub fn word(span: Span, error: Error) -> Diagnostic {
                 error.also(span, format!("did you mean to call this `{name}`?"))
             })
         }
-        Error::NotARecord { ty, field: Some(field) } => {
-            at(&format!("`{ty}` is not a record, so it has no field `{field}`"))
+        Error::FieldOfFunction { field } => {
+            at(&format!("a function or functor has no field `{field}`")).help(match field.as_str() {
+                "Make" => "a functor is applied directly, as in `Map Int`".into(),
+                _ => format!("apply it first, as in `(F X).{field}`"),
+            })
         }
-        Error::NotARecord { ty, field: None } => {
+        Error::FieldOfOther { ty, field, function } => {
+            let error = at(&format!("`{ty}` is not a record, so it has no field `{field}`"));
+            function.into_iter().fold(error, |error, function| error.help(format!("pass it to `{function}`")))
+        }
+        Error::NotARecord { ty } => {
             at("a record or module is needed here").label(format!("this is `{ty}`"))
         }
         Error::UnknownRecord => {
@@ -114,7 +117,7 @@ pub fn word(span: Span, error: Error) -> Diagnostic {
         Error::Undetermined => at("the type constructor here cannot be inferred")
             .help("add an annotation, or pass the module or type by hand"),
         Error::TypeTooLarge => at("a type here is too large")
-            .note(format!("a type may have {SIZE_LIMIT} parts when written out in full")),
+            .note(format!("the limit is {SIZE_LIMIT} parts, when the type is written out in full")),
 
         Error::ImpureBody { implicit, cause, expectation } => {
             let error = match implicit {
@@ -134,7 +137,9 @@ pub fn word(span: Span, error: Error) -> Diagnostic {
             .label(format!("comparing `{ty}` calls an instance, which is impure")),
 
         Error::Cyclic { cycle, alias } => cyclic(span, &cycle, alias),
-        Error::CyclicRecord { name } => at(&format!("cyclic record: `{name}` would contain itself")),
+        Error::CyclicRecord { name } => at(&format!("cyclic record: `{name}` would contain itself"))
+            .label("this uses it whole")
+            .help("select the fields that are needed, or seal it with a signature"),
         Error::CyclicSealedType { names, declaration } => {
             at(&format!("cyclic type: `{}` is implemented as just itself", names[0]))
                 .also(declaration, "declared here")
@@ -146,7 +151,8 @@ pub fn word(span: Span, error: Error) -> Diagnostic {
         Error::NotAConstructor { name, alone } => {
             let error = at(&format!("`{name}` is not a constructor"))
                 .label("a capitalised name in a pattern is a constructor");
-            if alone { error.help(module_parameter_advice(&name)) } else { error }
+            let guard = format!("to compare with its value, use a guard: `| x when x == {name} => …`");
+            if alone { error.note(guard).help(module_parameter_advice(&name)) } else { error }
         }
         Error::ConstructorArity { name, takes, given } => {
             let error = at(&format!("`{name}` takes {}, but has {given} here", count(takes, "argument")));
@@ -194,6 +200,28 @@ pub fn word(span: Span, error: Error) -> Diagnostic {
     }
 }
 
+fn defined_twice(span: Span, name: &str, earlier: Span, reason: Repetition) -> Diagnostic {
+    let twice = |message: String, first: &str| {
+        Diagnostic::error(span, message).label("defined again here").also(earlier, first)
+    };
+    let in_scope = || twice(format!("`{name}` is defined twice in one scope"), "first defined here");
+    match reason {
+        Repetition::List => {
+            Diagnostic::error(span, format!("`{name}` appears twice here")).also(earlier, "the first time")
+        }
+        Repetition::Extended => {
+            twice(format!("`{name}` is already brought in by `extends`"), "the field that is extended").help(
+                format!("to change a field, write `{{record with {name} = …}}`, or `where` in a signature"),
+            )
+        }
+        _ if FOREIGN_KEYWORDS.contains(&name) => in_scope().help(keyword_advice(name)),
+        Repetition::Clause => in_scope().help("a function has one clause; tell its cases apart with `match`"),
+        Repetition::Scope => in_scope()
+            .note("the definitions of a scope all see each other, so a later one cannot hide an earlier one")
+            .help(format!("give this one another name, such as `{name}'`")),
+    }
+}
+
 fn not_a_function(
     span: Span,
     name: Option<String>,
@@ -232,14 +260,14 @@ fn cyclic(span: Span, cycle: &[(String, Span)], alias: bool) -> Diagnostic {
             .help("a recursive type needs `data`, or a sealed module"),
         false => {
             Diagnostic::error(span, format!("cyclic definition: the type of `{first}` depends on itself"))
-                .help(format!("annotate `{first}` with a signature, so that its types are known ahead of it"))
+                .help(format!("give `{first}` an annotation that does not lead back to it"))
         }
     };
     if cycle.len() > 1 {
         error = error.note(format!("the cycle is {} → `{first}`", quoted(&names, " → ")));
     }
     cycle.iter().take(4).fold(error.label(format!("`{first}` is needed here")), |error, (name, span)| {
-        error.also(*span, format!("for `{name}`"))
+        error.also(*span, format!("to define `{name}`"))
     })
 }
 
@@ -247,6 +275,9 @@ fn early_read(span: Span, name: &str, definition: Span, reason: EarlyRead) -> Di
     let error =
         Diagnostic::error(span, format!("`{name}` is read before it is initialised")).label("read here");
     let itself = |error: Diagnostic| error.also(definition, "while this is being defined");
+    let hiding = |error: Diagnostic| {
+        error.label(format!("this means the new `{name}`")).also(definition, "which is being defined here")
+    };
     let recursive =
         "every scope is recursive, so a definition sees itself, not an outer one of the same name";
     match reason {
@@ -258,11 +289,15 @@ fn early_read(span: Span, name: &str, definition: Span, reason: EarlyRead) -> Di
             .also(definition, "defined here, in a file that runs later")
             .note("of files that import each other, the one whose import closes the cycle runs first")
             .help(format!("read `{name}` inside a function, or import the files in the other order")),
-        EarlyRead::Pun => itself(error).note(recursive).help(format!("write `{{{name}}}` to take `{name}` from outside the record")),
-        EarlyRead::Hides => itself(error).note(recursive).help(format!("give the new value another name, such as `{name}'`")),
+        EarlyRead::Pun => hiding(error).note(recursive).help(format!("write `{{{name}}}` to take `{name}` from outside the record")),
+        EarlyRead::Hides => hiding(error).note(recursive).help(format!("give the new value another name, such as `{name}'`")),
+        EarlyRead::Itself | EarlyRead::Fixpoint if !name.starts_with(char::is_uppercase) => {
+            itself(error).help("read it inside a function, which runs later")
+        }
         EarlyRead::Fixpoint => itself(error)
             .note("an unfinished definition can be passed on only to something that asks for just its types and functions, and cannot be just itself"),
-        EarlyRead::Itself => itself(error).help("read it inside a function, which runs later"),
+        EarlyRead::Itself => itself(error)
+            .help(format!("to pass a module on before it is ready, give it a signature: `{name} : S = …`")),
     }
 }
 
@@ -273,7 +308,9 @@ fn search(span: Span, search: &Search) -> Diagnostic {
         match failure {
             SearchFailure::NoMatch => format!("no implicit module matches `{goal}`"),
             SearchFailure::Tie => format!("more than one implicit module matches `{goal}`"),
-            SearchFailure::Open => format!("the types here leave the implicit module for `{goal}` open"),
+            SearchFailure::Open => {
+                format!("the implicit module for `{goal}` is ambiguous: not all of its type is known")
+            }
             SearchFailure::Endless => format!("the search for `{goal}` would not end"),
         },
     )
@@ -285,10 +322,16 @@ fn search(span: Span, search: &Search) -> Diagnostic {
         error = error
             .note(format!("`{}` is tried again on a goal that is no smaller than before", candidates[0].0));
     }
-    if !candidates.is_empty() {
-        let lines = candidates.iter().take(2 * MOST_LISTED).map(|(name, ty, _)| format!("\n  {name} : {ty}"));
-        let rest = if candidates.len() > 2 * MOST_LISTED { "\n  …" } else { "" };
-        error = error.note(format!("the candidates are:{}{rest}", lines.collect::<String>()));
+    // The library's many instances are known by their names.
+    let is_brief = |place: &Option<Span>| place.is_none() && candidates.len() > MOST_LISTED / 2;
+    let (brief, full): (Vec<_>, Vec<_>) = candidates.iter().partition(|(_, _, place)| is_brief(place));
+    let mut lines: Vec<String> =
+        full.iter().take(2 * MOST_LISTED).map(|(name, ty, _)| format!("{name} : {ty}")).collect();
+    lines.extend((full.len() > lines.len()).then(|| "…".into()));
+    let names: Vec<&str> = brief.iter().map(|(name, ..)| name.as_str()).collect();
+    lines.extend(names.chunks(MOST_LISTED).map(|names| names.join(" ")));
+    if !lines.is_empty() {
+        error = error.note(format!("the candidates are:\n  {}", lines.join("\n  ")));
     }
     if *failure != SearchFailure::NoMatch {
         for (_, _, place) in candidates.iter().take(3) {
@@ -297,12 +340,16 @@ fn search(span: Span, search: &Search) -> Diagnostic {
     }
     match (failure, remedy) {
         (SearchFailure::Tie, _) => error.help("pass one by hand, as in `f '(M) x`"),
-        (SearchFailure::Open, _) => {
-            error.help("annotate the value or the result, or pass a module by hand, as in `f '(M) x`")
-        }
+        (SearchFailure::Open, _) => error.help(
+            "annotate the value or the result; a function that works for any instance takes `'(S : …)`",
+        ),
         (_, Some(remedy)) => error.help(remedy),
         _ => error,
     }
+}
+
+fn keyword_advice(word: &str) -> String {
+    format!("`{word}` is not a keyword: remove it, as a definition starts with its name")
 }
 
 fn module_parameter_advice(name: &str) -> String {
@@ -311,14 +358,18 @@ fn module_parameter_advice(name: &str) -> String {
 
 fn suggest(error: Diagnostic, suggestion: Option<Suggestion>) -> Diagnostic {
     match suggestion {
-        Some(Suggestion::Similar(name)) => error.help(format!("did you mean `{name}`?")),
+        Some(Suggestion::Similar(names)) => error.help(format!("did you mean {}?", list(&names, "or"))),
+        Some(Suggestion::Keyword(word, place)) => {
+            error.also(place, format!("this defines a function `{word}`")).help(keyword_advice(&word))
+        }
         Some(Suggestion::Advice(advice)) => error.help(advice),
         None => error,
     }
 }
 
 pub fn blame(error: Diagnostic, cause: Option<Span>) -> Diagnostic {
-    cause.into_iter().fold(error, |error, cause| error.also(cause, "because of this"))
+    let cause = cause.filter(|cause| cause.start != error.primary.span.start);
+    cause.into_iter().fold(error, |error, cause| error.also(cause, "this is what makes it impure"))
 }
 
 fn called(name: Option<String>) -> String {
@@ -345,10 +396,10 @@ fn quoted(names: &[String], separator: &str) -> String {
     parts.join(separator)
 }
 
-fn list(names: &[String]) -> String {
+fn list(names: &[String], conjunction: &str) -> String {
     match names {
         [rest @ .., last] if !rest.is_empty() && names.len() <= MOST_LISTED => {
-            format!("{} and `{last}`", quoted(rest, ", "))
+            format!("{} {conjunction} `{last}`", quoted(rest, ", "))
         }
         _ => quoted(names, ", "),
     }

@@ -110,12 +110,7 @@ impl<'a> Elaborator<'a> {
         let first = *self.scopes[scope].names.entry(name.text).or_insert(id);
         if first != id {
             self.definitions[id].local = true;
-            let Definition { name: earlier, kind, home, .. } = self.definitions[first];
-            let extended = home != scope || matches!(kind, Kind::Given(_));
-            self.report(
-                name.span,
-                Error::DefinedTwice { name: name.text.into(), earlier: earlier.span, extended },
-            );
+            self.report_defined_twice(id, first);
         }
         id
     }

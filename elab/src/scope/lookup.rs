@@ -5,7 +5,6 @@ use r1ml_frontend::ast::Name;
 
 use super::{DefinitionId, Env, Kind, Members, Open, Place, Progress, ScopeId, ScopeKind};
 use crate::Elaborator;
-use crate::report::Error;
 use crate::types::{Field, Ty, Type, find_field};
 
 /// One scope in this many remembers where its lookups led.
@@ -32,8 +31,7 @@ pub struct Candidate<'a> {
 impl<'a> Elaborator<'a> {
     pub fn lookup(&mut self, name: Name<'a>, skip: Skip, env: Env<'a>) -> Place<'a> {
         self.try_lookup(name, skip, env).unwrap_or_else(|| {
-            let suggestion = self.suggest_name(name.text, env);
-            self.report(name.span, Error::UnknownName { name: name.text.into(), suggestion });
+            self.report_unknown_name(name, env);
             Place::Value(self.error_value())
         })
     }

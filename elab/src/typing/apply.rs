@@ -7,7 +7,7 @@ use r1ml_frontend::ast::{self, ExprKind, Operator, TypeKind};
 use super::{Goal, Typed};
 use crate::Elaborator;
 use crate::output::{Code, Conversion, Term};
-use crate::report::{Error, Origin};
+use crate::report::{Call, Error, Origin};
 use crate::scope::{Env, Kind, Place, Skip, is_path};
 use crate::types::{ERROR, Effect, Function, Ty, Type, Variable};
 
@@ -114,10 +114,14 @@ impl<'a> Elaborator<'a> {
                 Head::operator(operator.text(), self.operator_callee(operator, env))
             }
             ExprKind::Name(name) | ExprKind::Select(_, name) if is_path(function) => {
+                let module = match function.kind {
+                    ExprKind::Select(&ast::Expr { kind: ExprKind::Name(module), .. }, _) => module.text,
+                    _ => "",
+                };
                 let place = self.resolve(function, Skip::Nothing, at_function);
                 Head {
                     function: self.head_at(place, at_function),
-                    name: Some(name.text),
+                    name: Some(self.join_path(module, name.text)),
                     span: Some(function.span),
                 }
             }
@@ -183,22 +187,46 @@ impl<'a> Elaborator<'a> {
         };
         let (mut ty, mut effect) = (function.ty, function.effect);
         let (mut stages, mut postponed) = (Vec::<Stage>::new(), Vec::new());
+        let (mut anticipated, mut first) = (None, None);
         for (index, &argument) in arguments.iter().enumerate() {
             if self.normalize(ty).head_hole().is_some() {
                 self.catch_up(&mut postponed, arguments, &mut stages, &mut effect, env);
             }
             let Some((called, focalization)) = self.function_for(ty, argument, env) else {
-                self.report_not_a_function(head, ty, index, argument);
                 self.catch_up(&mut postponed, arguments, &mut stages, &mut effect, env);
                 for &argument in &arguments[index..] {
                     self.argument(argument, Goal::check(ERROR, Origin::Unknown), env);
                 }
+                // Last, since an unknown name here, such as `mod`, says more.
+                if self.claim(env.span) {
+                    self.report_not_a_function(head, ty, index, argument);
+                }
                 return self.error_value();
             };
             if index == 0 {
-                self.anticipate(called, arguments.len(), goal, env);
+                anticipated = self.anticipate(called, arguments.len(), goal, env);
+                first = Some((argument.span(), called.parameter))
+                    .filter(|_| !matches!(called.parameter, Type::Builtin(_)));
             }
-            let origin = Origin::Argument { function: head.name, span: head.span, index };
+            let origin = match (anticipated, head.span) {
+                // In `Some x`, it is the goal that asks a type of `x`.
+                (Some(origin), _) if saturated.is_some() && matches!(called.parameter, Type::Hole(_)) => {
+                    origin
+                }
+                (_, Some(span)) => Origin::Argument(self.arena.alloc(Call {
+                    span: env.span,
+                    name: head.name,
+                    function: span,
+                    function_type: function.ty,
+                    index,
+                    parameter: called.parameter,
+                })),
+                (_, None) => Origin::Operand {
+                    operator: head.name.unwrap_or_default(),
+                    call: env.span,
+                    first: first.filter(|_| index > 0),
+                },
+            };
             let goal = Goal::check(called.parameter, origin);
             let mut code = self.error_value().code;
             if index + 1 < arguments.len() && self.can_postpone(called.parameter, env) {
@@ -265,21 +293,24 @@ impl<'a> Elaborator<'a> {
     }
 
     /// If the call gives an application such as `list a`, which subtyping cannot change, the goal
-    /// may tell the arguments what `a` is.
-    fn anticipate(&mut self, mut function: Function<'a>, arguments: usize, goal: Goal<'a>, env: Env<'a>) {
-        let Some(expected) =
-            self.expected_form(goal, env).filter(|expected| matches!(expected.ty, Type::Apply(..)))
-        else {
-            return;
-        };
+    /// may tell the arguments what `a` is. If it does, this gives its origin.
+    fn anticipate(
+        &mut self,
+        mut function: Function<'a>,
+        arguments: usize,
+        goal: Goal<'a>,
+        env: Env<'a>,
+    ) -> Option<Origin<'a>> {
+        let expected =
+            self.expected_form(goal, env).filter(|expected| matches!(expected.ty, Type::Apply(..)))?;
         for _ in 1..arguments {
-            let Type::Function(next) = *self.follow(function.result) else { return };
+            let Type::Function(next) = *self.follow(function.result) else { return None };
             function = *next;
         }
         let result = self.reveal(function.result, env.sealing);
-        if matches!(result, Type::Apply(..)) && result.head_hole().or(expected.ty.head_hole()).is_none() {
-            self.try_equate(result, expected.ty, env);
-        }
+        let is_rigid =
+            matches!(result, Type::Apply(..)) && result.head_hole().or(expected.ty.head_hole()).is_none();
+        (is_rigid && self.try_equate(result, expected.ty, env)).then_some(expected.origin)
     }
 
     /// A parameter of function type on which no later one depends.

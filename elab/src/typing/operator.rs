@@ -27,10 +27,9 @@ impl<'a> Elaborator<'a> {
         let typed = match operator {
             Operator::Pipe => self.pipe(left, right, goal, env),
             Operator::And | Operator::Or => {
-                let [left, right] = [(0, left), (1, right)].map(|(index, operand)| {
-                    let origin = Origin::Argument { function: Some(operator.text()), span: None, index };
-                    self.expression(operand, Goal::check(BOOL, origin), env)
-                });
+                let origin = Origin::Operand { operator: operator.text(), call: env.span, first: None };
+                let [left, right] =
+                    [left, right].map(|operand| self.expression(operand, Goal::check(BOOL, origin), env));
                 let early = self.term(fc::Term::Literal(fc::Literal::Bool(operator == Operator::Or)));
                 let early = Typed::pure(self.constant(early), BOOL);
                 let (then, otherwise) =

@@ -10,7 +10,7 @@ use super::expression::literal_type;
 use super::parameter::simple_name;
 use super::{Expected, Target, Typed};
 use crate::output::{Code, Conversion, export_literal};
-use crate::report::{Error, Origin, Refutable};
+use crate::report::{Error, Origin, Refutable, Repetition};
 use crate::scope::{DefinitionId, Env, Kind, Progress, ScopeKind, bound_names};
 use crate::types::{ERROR, Effect, Ty, Type};
 use crate::{Elaborator, grow};
@@ -344,7 +344,7 @@ impl<'a> Elaborator<'a> {
             if let Some(earlier) = seen.insert(name.text, name.span) {
                 self.report(
                     name.span,
-                    Error::DefinedTwice { name: name.text.into(), earlier, extended: false },
+                    Error::DefinedTwice { name: name.text.into(), earlier, reason: Repetition::List },
                 );
             }
             let (ty, selection) = self.select_field(record, *name, env);

@@ -84,7 +84,7 @@ impl<'a> Elaborator<'a> {
             Type::Hole(_) => self.report(env.span, Error::UnknownRecord),
             _ => {
                 let ty = self.show(ty);
-                self.report(env.span, Error::NotARecord { ty, field: None });
+                self.report(env.span, Error::NotARecord { ty });
             }
         }
         None

@@ -76,6 +76,9 @@ impl<'a> Parser<'a> {
             Kind::Exception => DefinitionKind::Exception(self.exception()?),
             Kind::Underscore | Kind::LeftParenthesis | Kind::LeftBrace => {
                 let pattern = self.atomic_pattern()?;
+                if self.peek() == Kind::Colon {
+                    return self.fail(self.here(), SyntaxError::AnnotatedPattern);
+                }
                 self.expect(Kind::Equals)?;
                 DefinitionKind::Pattern(self.alloc(pattern), self.boxed_expression()?)
             }

@@ -74,6 +74,8 @@ impl<'a> Parser<'a> {
                 {
                     Habit::Done
                 }
+                "datatype" if at == tokens.start => Habit::Datatype,
+                "include" if at == tokens.start => Habit::Include,
                 "downto" if opener == Some(Kind::For) => Habit::Downto,
                 "elif" | "elsif" | "elseif" if stopped_at == Kind::Then => Habit::ElseIf,
                 _ => return None,

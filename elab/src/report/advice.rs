@@ -1,0 +1,126 @@
+//! The likely fix for a mismatch, going by the outer forms of the two types.
+
+use r1ml_fc::Builtin;
+
+use super::origin::Origin;
+use crate::Elaborator;
+use crate::types::{Ty, Type};
+
+/// As much of a type as advice depends on.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Form {
+    Unknown,
+    Builtin(Builtin),
+    Unit,
+    Tuple,
+    List,
+    Option,
+    /// A function of `()`.
+    Thunk,
+    Function,
+    Type,
+    Other,
+}
+
+impl<'a> Elaborator<'a> {
+    pub(super) fn advice(
+        &mut self,
+        origin: Origin<'a>,
+        actual: Ty<'a>,
+        expected: Ty<'a>,
+    ) -> Option<&'static str> {
+        use Builtin::{Array, Bool, Char, Float, Int, Ref, String};
+        use Form::{Builtin as Base, Function, List, Thunk, Tuple, Unit, Unknown};
+        let (operator, function) = match origin {
+            Origin::Operand { operator, .. } => (operator, None),
+            Origin::Argument(call) => ("", Some(call.name.unwrap_or_default())),
+            _ => ("", None),
+        };
+        let (has, wants) = (self.form(actual), self.form(expected));
+        Some(match (operator, has, wants) {
+            _ if matches!(origin, Origin::Recursion(_)) => {
+                "within its own group a definition has one small type; annotate all its parameters and its result to use it at others"
+            }
+            _ if matches!(origin, Origin::Pattern | Origin::Parameter(_) | Origin::Alternative(_)) => {
+                return None;
+            }
+            (_, Unknown, _) | (_, _, Unknown) => return None,
+            (_, _, Form::Type) if function == Some("ref") => "`ref` is the type; `Ref v` makes a cell",
+            (_, Form::Type, Unit) => {
+                "inside a type, `()` is the type `unit`; give the result of the call a name first"
+            }
+            ("!", Base(Bool), _) => "`!` reads a ref; write `not b` to negate",
+            (":=", _, Base(Ref)) => "only a ref can be assigned to; make one with `Ref v`",
+            (".[ ]", Base(String), Base(Array)) => "write `String.get s i`",
+            (".[ ]", List, Base(Array)) => "write `List.get xs i`, or use an array",
+            ("^", List, _) => "`++` joins lists",
+            ("++", Base(String), List) => "`^` joins strings",
+            ("::", _, List) => {
+                "`::` has one element on its left and a list on its right; `++` joins two lists"
+            }
+            ("%", Base(Float), _) => "`%` takes only `int`",
+            (_, Thunk | Function, Thunk | Function) => return None,
+            (_, Thunk, _) => "this is a function; call it with `()`",
+            (_, Function, _) if function.is_some() => {
+                "this is a function; check the order of the arguments, and bracket a call, as in `f (g x)`"
+            }
+            (_, Function, _) => "this is a function; is an argument missing?",
+            _ if matches!(origin, Origin::Sequence | Origin::Do | Origin::LoopBody) => {
+                "to discard a value, pass it to `ignore`"
+            }
+            _ if matches!(origin, Origin::NoElse) => "add an `else`",
+            (_, Base(Int), Base(Float)) => {
+                "write a float literal, such as `1.0`, or convert with `Int.toFloat`"
+            }
+            ("", Base(Float), Base(Int)) => "convert it with `Float.toInt`",
+            (_, Base(Float), Base(Int)) => {
+                "`int` and `float` do not mix; convert with `Int.toFloat` or `Float.toInt`"
+            }
+            (_, Base(Char), Base(String)) => "a string has double quotes; `Char.toString` converts a `char`",
+            (_, Base(String), Base(Char)) => "a `char` has single quotes",
+            (_, Base(Int | Float | Bool), Base(String)) => "convert it with `show`",
+            (_, Base(Int), _) if self.show(expected) == "order" => {
+                "a comparison gives `Less`, `Equal` or `Greater`, as `Int.compare` does"
+            }
+            (_, Base(Ref), _) if self.wraps(actual, expected) => "`!r` reads a ref",
+            (_, Form::Option, _) if self.wraps(actual, expected) => {
+                "an option may be `None`: `match` on it, or use `Option.default`"
+            }
+            (_, _, Form::Option) if self.wraps(expected, actual) => "wrap it in `Some`",
+            (_, Tuple, _) if function.is_some() && wants != Tuple => {
+                "functions and constructors are curried: `f a b`, not `f (a, b)`"
+            }
+            _ => return None,
+        })
+    }
+
+    fn form(&mut self, ty: Ty<'a>) -> Form {
+        let (_, _, body) = self.leading_quantifiers(ty);
+        match *self.normalize(body).spine().0 {
+            Type::Error | Type::Hole(_) => Form::Unknown,
+            Type::Builtin(builtin) => Form::Builtin(builtin),
+            Type::Tuple([]) => Form::Unit,
+            Type::Tuple(_) => Form::Tuple,
+            Type::Proxy(_) => Form::Type,
+            Type::Function(function) if matches!(self.follow(function.parameter), Type::Tuple([])) => {
+                Form::Thunk
+            }
+            Type::Function(_) => Form::Function,
+            Type::Constructor(&Type::Data(data), index) if data.arities[index] > 0 => Form::Function,
+            Type::Variable(head) if self.is_in_library(self.info(head).span) => match self.info(head).name {
+                "list" => Form::List,
+                "option" => Form::Option,
+                _ => Form::Other,
+            },
+            _ => Form::Other,
+        }
+    }
+
+    /// Whether the one argument of `outer` looks like `inner`.
+    fn wraps(&mut self, outer: Ty<'a>, inner: Ty<'a>) -> bool {
+        match *self.normalize(outer).spine().1 {
+            [argument] => self.form(argument) == Form::Unknown || self.form(argument) == self.form(inner),
+            _ => false,
+        }
+    }
+}
