@@ -28,7 +28,7 @@ impl Elaborator<'_> {
         }
         // Past the limit types are no longer true, so the limit is all that can be reported.
         let error = if self.exhausted { Error::TypeTooLarge } else { error };
-        let is_limit = matches!(error, Error::TypeTooLarge);
+        let is_limit = matches!(error, Error::TypeTooLarge | Error::SearchTooLarge);
         let diagnostic = wording::word(span, error);
         if diagnostic.severity == Severity::Error {
             self.error_count += 1;
