@@ -8,6 +8,6 @@ macro_rules! embed {
 
 /// Names and texts, in the order of initialisation and of the reference.
 pub const FILES: &[(&str, &str)] = embed!(
-    "core" "show" "compare" "int" "float" "bool" "char" "string" "list" "array" "option" "result" "buffer" "queue"
-    "tree" "map" "set" "hash_table" "random" "io" "sys" "fiber" "chan" "cont"
+    "core" "show" "compare" "int" "float" "bool" "char" "string" "list" "array" "option" "result" "lazy" "seq"
+    "buffer" "queue" "heap" "tree" "map" "set" "hash_table" "random" "io" "sys" "fiber" "chan" "cont"
 );
