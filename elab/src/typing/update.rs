@@ -9,7 +9,7 @@ use super::{Expected, Goal, Typed};
 use crate::Elaborator;
 use crate::matching::Waiting;
 use crate::output::{Code, Conversion};
-use crate::report::{Error, Origin};
+use crate::report::{Error, Origin, Repetition};
 use crate::scope::{Env, Kind, ScopeKind};
 use crate::types::{Field, Ty, Type, find_field};
 
@@ -33,7 +33,7 @@ impl<'a> Elaborator<'a> {
             if let Some(earlier) = seen.insert(name.text, name.span) {
                 self.report(
                     name.span,
-                    Error::DefinedTwice { name: name.text.into(), earlier, extended: false },
+                    Error::DefinedTwice { name: name.text.into(), earlier, reason: Repetition::List },
                 );
             }
             values.push(self.new_field(&mut new, *name, value, env));
