@@ -7,6 +7,8 @@
 
 #![no_std]
 
+pub mod abi;
+
 /// The size of a value, a header and a float, in bytes.
 pub const WORD: u64 = 8;
 

@@ -1,0 +1,53 @@
+//! The ways in which a program ends. Each flushes the output first.
+
+use core::fmt::{Arguments, Write};
+
+use crate::output::{self, StandardError};
+use crate::system::{self, SignalInformation};
+use crate::{heap, stack};
+
+pub const FATAL_STATUS: usize = 2;
+/// `EX_SOFTWARE`.
+const INTERNAL_STATUS: usize = 70;
+
+pub unsafe fn exit(status: usize) -> ! {
+    output::flush();
+    heap::report_statistics();
+    system::exit(status & 0xff)
+}
+
+pub fn abort(message: &[u8]) -> ! {
+    stop(FATAL_STATUS, &[b"error: ", message, b"\n"])
+}
+
+pub fn out_of_memory() -> ! {
+    abort(b"out of memory")
+}
+
+/// Reports a fault of the compiler or the runtime, rather than of the program.
+pub fn internal_error(what: Arguments) -> ! {
+    stop_flushing();
+    _ = writeln!(StandardError, "internal error: {what}\nThis is a compiler bug, not a fault of the program.");
+    system::exit(INTERNAL_STATUS)
+}
+
+pub unsafe extern "C" fn on_fault(signal: i32, information: &SignalInformation) -> ! {
+    if signal as usize == system::SIGNAL_SEGMENTATION && stack::is_guard(information.address) {
+        abort(b"stack overflow")
+    }
+    internal_error(format_args!("signal {signal} at address {:#x}", information.address))
+}
+
+pub fn stop(status: usize, message: &[&[u8]]) -> ! {
+    stop_flushing();
+    for part in message {
+        system::write_all(system::ERROR, part);
+    }
+    system::exit(status)
+}
+
+/// The message that follows matters more than a failure to flush.
+fn stop_flushing() {
+    // SAFETY: the program never goes on, so no other use of the buffer does.
+    unsafe { output::try_flush() };
+}

@@ -1,0 +1,262 @@
+//! The generational collector, and the policy of when it runs.
+//!
+//! Blocks start in the *nursery*, whose survivors a *minor* collection copies to the *old space*. A
+//! *major* collection follows a minor one: it marks, slides the old space together, and sweeps the
+//! *large space*, whose blocks never move. The *remembered set* lists the fields outside the nursery
+//! that point into it.
+
+mod compact;
+mod large;
+mod mark;
+mod minor;
+mod nursery;
+mod old;
+mod remembered;
+mod statistics;
+
+pub use remembered::{remember, write};
+
+use r1ml_layout::{Header, Kind};
+
+use self::large::LargeSpace;
+use self::nursery::Nursery;
+use self::old::OldSpace;
+use self::statistics::Statistics;
+use crate::address_space::{KIB, MIB};
+use crate::arch::REGISTERS;
+use crate::settings::{self, Settings};
+use crate::start::descriptor;
+use crate::value::{Address, Value, WORD, field, is_young, load, store, words_mut};
+use crate::{Global, fatal, stack};
+
+/// What the runtime allocates goes to the large space from this many bytes.
+pub const LARGE_SIZE: usize = 32 * KIB;
+/// Between major collections the heap may grow by what is live, and by this much more.
+const HEADROOM: usize = 12 * MIB;
+/// Below this size the heap does not ask what the system can spare.
+const SURELY_AVAILABLE: usize = 16 * MIB;
+/// What stress mode writes over freed space: even, and the address of nothing.
+const POISON: usize = 0x0bad_dead_0bad_dead << 1;
+
+struct Heap {
+    nursery: Nursery,
+    old: OldSpace,
+    large: LargeSpace,
+    /// The size of the old and large spaces that calls for a major collection.
+    threshold: usize,
+    limit: Option<usize>,
+    stress: bool,
+    /// In stress mode, the minor collections left before a major one.
+    countdown: usize,
+    statistics: Statistics,
+}
+
+static HEAP: Global<Heap> = Global::new(Heap {
+    nursery: Nursery::new(),
+    old: OldSpace::new(),
+    large: LargeSpace::new(),
+    threshold: HEADROOM,
+    limit: None,
+    stress: false,
+    countdown: 0,
+    statistics: Statistics::new(),
+});
+
+pub unsafe fn initialise(settings: &Settings) {
+    let heap = HEAP.get();
+    heap.limit = settings.heap_limit;
+    heap.threshold = HEADROOM.min(heap.limit.unwrap_or(HEADROOM));
+    heap.stress = settings.stress;
+    heap.statistics.is_enabled = settings.statistics;
+    heap.nursery.initialise(settings);
+}
+
+/// Gives a block whose payload the caller must fill before anything else allocates. `roots` are kept
+/// up to date, and are old if the block is.
+#[inline]
+pub unsafe fn allocate(header: Header, roots: &mut [Value]) -> Value {
+    let size = header.footprint() as usize;
+    let block = if size >= LARGE_SIZE {
+        HEAP.get().allocate_large(header, roots)
+    } else {
+        nursery::bump(size).unwrap_or_else(|| HEAP.get().collect_and_allocate(size, roots))
+    };
+    store(block, header.0 as usize);
+    block
+}
+
+/// Gives room for several blocks, into which the stack's roots may be copied without a barrier.
+#[inline]
+pub unsafe fn reserve_for_frames(size: usize, roots: &mut [Value]) -> Address {
+    nursery::bump(size).unwrap_or_else(|| {
+        let heap = HEAP.get();
+        if size < LARGE_SIZE { heap.collect_and_allocate(size, roots) } else { heap.allocate_old(size, roots) }
+    })
+}
+
+/// Compiled code has moved the allocation pointer down by `size`, past the limit.
+pub unsafe extern "C" fn collect(size: usize) {
+    REGISTERS.get().allocation += size;
+    HEAP.get().collect_and_allocate(size, &mut []);
+}
+
+pub unsafe fn report_statistics() {
+    let heap = HEAP.get();
+    heap.statistics.allocated += heap.nursery.used();
+    heap.statistics.note_size(heap.size() + heap.nursery.size());
+    heap.statistics.report();
+}
+
+impl Heap {
+    /// The bytes in the old and large spaces.
+    fn size(&self) -> usize {
+        self.old.size() + self.large.size()
+    }
+
+    #[cold]
+    unsafe fn collect_and_allocate(&mut self, size: usize, roots: &mut [Value]) -> Address {
+        self.collect(0, roots);
+        self.nursery.allocate_first(size)
+    }
+
+    #[inline(never)]
+    unsafe fn allocate_large(&mut self, header: Header, roots: &mut [Value]) -> Value {
+        let size = header.footprint() as usize;
+        let holds_young = header.is_traced() && roots.iter().any(|&root| is_young(root));
+        if holds_young || self.stress || self.size() + size > self.threshold {
+            self.collect(size, roots);
+        }
+        self.statistics.allocated += size;
+        self.large.allocate(size).unwrap_or_else(|| {
+            self.collect_for_room(roots);
+            self.large.allocate(size).unwrap_or_else(|| fatal::out_of_memory())
+        })
+    }
+
+    #[cold]
+    unsafe fn allocate_old(&mut self, size: usize, roots: &mut [Value]) -> Address {
+        self.collect(size, roots);
+        if !self.old.reserve(size) {
+            self.collect_for_room(roots);
+        }
+        self.statistics.allocated += size;
+        self.old.allocate(size).unwrap_or_else(|| fatal::out_of_memory())
+    }
+
+    /// Empties the nursery, and the rest too if that is due once `incoming` more bytes are there.
+    unsafe fn collect(&mut self, incoming: usize, roots: &mut [Value]) {
+        self.collect_minor(roots);
+        self.countdown = self.countdown.saturating_sub(1);
+        let is_due = self.size() + incoming > self.threshold || (self.stress && self.countdown == 0);
+        // The next minor collection must not run out of room half way.
+        if !self.old.reserve(self.nursery.size()) {
+            self.collect_for_room(roots);
+        } else if is_due {
+            self.collect_major(self.stress, roots);
+        } else {
+            return;
+        }
+        if self.exceeds_limit(self.size() + incoming) {
+            self.collect_for_room(roots);
+            if self.exceeds_limit(self.size() + incoming) {
+                fatal::out_of_memory();
+            }
+        }
+        self.threshold = 2 * self.size() + incoming + HEADROOM;
+        if self.exceeds_limit(self.threshold) {
+            self.threshold = self.limit.unwrap_or(self.threshold);
+        }
+    }
+
+    /// Frees all that can be freed, and returns it to the system.
+    #[cold]
+    unsafe fn collect_for_room(&mut self, roots: &mut [Value]) {
+        self.collect_minor(roots);
+        self.collect_major(true, roots);
+        self.large.trim(0);
+        self.old.trim(0);
+        while !self.old.reserve(self.nursery.size()) {
+            if !self.nursery.shrink() {
+                fatal::out_of_memory();
+            }
+        }
+    }
+
+    unsafe fn collect_minor(&mut self, roots: &mut [Value]) {
+        let started = self.statistics.now();
+        let used = self.nursery.used();
+        if !self.old.reserve(used) {
+            fatal::out_of_memory();
+        }
+        let before = self.old.size();
+        minor::collect(&mut self.old, roots);
+        let promoted = self.old.size() - before;
+        self.statistics.note_size(self.size() + self.nursery.size());
+        self.nursery.reset(promoted, self.size());
+        self.statistics.note_minor(started, used, promoted);
+    }
+
+    /// Unless it must be `thorough`, this leaves a little garbage where that saves moving everything.
+    unsafe fn collect_major(&mut self, thorough: bool, roots: &mut [Value]) {
+        let started = self.statistics.now();
+        let live = mark::mark(&mut self.old, roots);
+        self.large.sweep(self.stress);
+        let garbage = self.old.size() - live;
+        if garbage > if thorough { 0 } else { self.old.size() / 8 } {
+            let end = self.old.top;
+            compact::compact(&mut self.old, &self.large, roots);
+            if self.stress {
+                words_mut(self.old.top, end).fill(POISON);
+            }
+        }
+        // What the heap will grow into before the next major collection stays mapped.
+        let spare = self.size() + HEADROOM;
+        self.large.trim(spare);
+        self.old.trim(spare + self.nursery.size());
+        // Spacing them by the heap's size keeps stress mode linear.
+        self.countdown = 4 + (self.size() + stack::depth()) / 256;
+        self.statistics.note_major(started);
+    }
+
+    fn exceeds_limit(&mut self, size: usize) -> bool {
+        if self.limit.is_none() && size > SURELY_AVAILABLE {
+            self.limit = Some(settings::default_heap_limit());
+        }
+        self.limit.is_some_and(|limit| size > limit)
+    }
+}
+
+/// Visits the address of every root. The nursery must be empty.
+unsafe fn for_each_root(roots: &mut [Value], mut visit: impl FnMut(Address)) {
+    let program = descriptor();
+    roots.iter_mut().for_each(|root| visit(root as *mut Value as Address));
+    (program.roots_start as Address..program.roots_end as Address).step_by(WORD).for_each(&mut visit);
+    stack::for_each_root(visit);
+}
+
+/// The addresses of the values in a block that is not a chunk of frames.
+#[inline(always)]
+fn value_fields(block: Value, header: Header) -> (Address, Address) {
+    let end = block + header.footprint() as usize;
+    if header.is(Kind::Values) {
+        (field(block, 0), end)
+    } else if header.is(Kind::Mixed) {
+        (field(block, header.tag().into()), end)
+    } else {
+        (end, end)
+    }
+}
+
+/// Copies a block to an address that is lower, or apart. Most are too small to pay for a call.
+#[inline(always)]
+unsafe fn copy_block(source: Value, target: Address, size: usize) {
+    if size > 16 * WORD {
+        return core::ptr::copy(source as *const u8, target as *mut u8, size);
+    }
+    let mut offset = 0;
+    while offset < size {
+        store(target + offset, load(source + offset));
+        offset += WORD;
+        crate::memory::keep_loop();
+    }
+}

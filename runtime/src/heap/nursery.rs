@@ -1,0 +1,143 @@
+//! The nursery: where it is, and how big.
+//!
+//! It starts small enough to stay in the processor's second-level cache, and doubles while much of it
+//! survives. In stress mode it lies wholly below the limit, so that every allocation fails its check.
+
+use r1ml_layout::abi::{ALLOCATION_LIMIT, YOUNG_START};
+
+use super::POISON;
+use crate::address_space::{HUGE_PAGE, KIB, MIB, PAGE};
+use crate::arch::REGISTERS;
+use crate::fatal;
+use crate::settings::Settings;
+use crate::system::{self, Advice};
+use crate::value::{Address, words_mut};
+
+const LIMIT: Address = ALLOCATION_LIMIT as Address;
+const MIN_SIZE: usize = 256 * KIB;
+/// The nursery may always grow to the first size, and up to the second in step with the heap.
+const USUAL_MAX_SIZE: usize = 16 * MIB;
+const MAX_SIZE: usize = 128 * MIB;
+/// So many collections in a row with next to no survivors halve the nursery.
+const CALM_COLLECTIONS: usize = 16;
+
+pub struct Nursery {
+    start: Address,
+    size: usize,
+    mapped: usize,
+    /// Where the allocation pointer stood after the last collection.
+    top: Address,
+    max_size: usize,
+    is_fixed: bool,
+    calm_collections: usize,
+}
+
+#[inline(always)]
+pub unsafe fn bump(size: usize) -> Option<Address> {
+    let registers = REGISTERS.get();
+    if registers.allocation < LIMIT + size {
+        return None;
+    }
+    registers.allocation -= size;
+    Some(registers.allocation)
+}
+
+impl Nursery {
+    pub const fn new() -> Nursery {
+        Nursery { start: LIMIT, size: 0, mapped: 0, top: 0, max_size: 0, is_fixed: false, calm_collections: 0 }
+    }
+
+    pub unsafe fn initialise(&mut self, settings: &Settings) {
+        if settings.stress {
+            self.start = YOUNG_START as Address;
+        }
+        self.is_fixed = settings.stress || settings.nursery_size.is_some();
+        self.max_size = settings.heap_limit.map_or(MAX_SIZE, |limit| (limit / 8).min(MAX_SIZE));
+        if !self.resize(settings.nursery_size.unwrap_or(MIN_SIZE).min(MAX_SIZE)) {
+            fatal::out_of_memory();
+        }
+    }
+
+    pub fn size(&self) -> usize {
+        self.size
+    }
+
+    pub unsafe fn used(&self) -> usize {
+        self.top - REGISTERS.get().allocation
+    }
+
+    /// Makes the first allocation after a collection.
+    pub unsafe fn allocate_first(&mut self, size: usize) -> Address {
+        if self.top - self.start < size && (size > MAX_SIZE || !self.resize(size.max(self.size))) {
+            fatal::out_of_memory();
+        }
+        REGISTERS.get().allocation = self.top - size;
+        self.top - size
+    }
+
+    /// Empties the nursery after a collection, and adapts its size to what survived.
+    pub unsafe fn reset(&mut self, survived: usize, heap_size: usize) {
+        let allocation = REGISTERS.get().allocation;
+        if self.start != LIMIT {
+            // Going round the space keeps a stale address pointing at poison for long.
+            words_mut(allocation, self.top).fill(POISON);
+            self.top = allocation;
+            return;
+        }
+        let size = self.size;
+        self.calm_collections = if survived < size / 1024 { self.calm_collections + 1 } else { 0 };
+        let max_size = (heap_size / 4).max(USUAL_MAX_SIZE).min(self.max_size);
+        if self.is_fixed {
+        } else if survived > size / 64 && 2 * size <= max_size {
+            self.resize(2 * size);
+        } else if size > MIN_SIZE && (self.calm_collections >= CALM_COLLECTIONS || size > 2 * max_size) {
+            self.calm_collections = 0;
+            self.resize(size / 2);
+        }
+        REGISTERS.get().allocation = self.top;
+    }
+
+    /// Halves an empty nursery for good, if it can be smaller.
+    pub unsafe fn shrink(&mut self) -> bool {
+        self.max_size = self.size / 2;
+        if self.size <= MIN_SIZE {
+            return false;
+        }
+        self.resize(self.max_size);
+        self.unmap_beyond(self.size);
+        true
+    }
+
+    /// The nursery must be empty.
+    unsafe fn resize(&mut self, size: usize) -> bool {
+        let size = size.next_multiple_of(PAGE);
+        if size > self.mapped {
+            if !system::map(self.start + self.mapped, size - self.mapped) {
+                return false;
+            }
+            if size >= HUGE_PAGE && self.mapped < HUGE_PAGE && self.mapped > 0 {
+                // Small pages that are already there would keep a huge one out.
+                system::unmap(self.start, size);
+                if !system::map(self.start, size) {
+                    fatal::out_of_memory();
+                }
+            }
+            if size >= HUGE_PAGE {
+                system::advise(self.start, size, Advice::HugePages);
+            }
+            self.mapped = size;
+        }
+        self.unmap_beyond(size.max(USUAL_MAX_SIZE));
+        self.size = size;
+        self.top = self.start + size;
+        REGISTERS.get().allocation = self.top;
+        true
+    }
+
+    unsafe fn unmap_beyond(&mut self, size: usize) {
+        if size < self.mapped {
+            system::unmap(self.start + size, self.mapped - size);
+            self.mapped = size;
+        }
+    }
+}

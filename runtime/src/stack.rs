@@ -1,0 +1,248 @@
+//! The machine stack, its watermark, and suspended stacks.
+//!
+//! Every R1ML stack runs in the one machine stack. Suspending *freezes* its frames into a list of
+//! small heap blocks, *chunks*, so the collector treats suspended stacks as it does other data.
+//! Resuming *thaws* only the youngest chunk, to the addresses it came from. The oldest frame thawed,
+//! the *floor*, returns into the *return barrier*, which thaws the next. So a switch costs what has
+//! run since the last one, however deep the stack is.
+//!
+//! The same barrier serves as the *watermark*: frames older than that have not run since the last
+//! minor collection, and so hold no young value. Returning through it moves it some frames further.
+//!
+//! After Hieb, Dybvig and Bruggeman, "Representing Control in the Presence of First-Class
+//! Continuations", and Cheng, Harper and Lee, "Generational Stack Collection and Profile-Driven
+//! Pretenuring".
+
+use core::{mem, ptr};
+
+use r1ml_layout::{Header, Kind};
+
+use crate::address_space::{GIB, HUGE_PAGE, PAGE, STACK};
+use crate::arch::{self, REGISTERS};
+use crate::frames::{self, LINK_SIZE, return_slot};
+use crate::settings::Settings;
+use crate::start::descriptor;
+use crate::system::{self, Advice};
+use crate::value::{Address, UNIT, Value, WORD, field, header, is_block, load, store};
+use crate::{Global, fatal, heap};
+
+const DEFAULT_SIZE: usize = GIB;
+const MAX_SIZE: usize = 16 * GIB;
+/// The link of the first function of a stack.
+const FIRST_LINK: Address = STACK.end - LINK_SIZE;
+
+/// A chunk holds the next older chunk or `UNIT`, the address of its youngest link, and then the bytes
+/// from that link up to the link of its oldest frame.
+const PARENT: usize = 0;
+const ORIGIN: usize = 1;
+const FRAMES: usize = 2;
+const CHUNK_OVERHEAD: usize = field(0, FRAMES);
+
+struct Stack {
+    /// The lowest address that is mapped.
+    limit: Address,
+    floor: Address,
+    /// The link beyond which frames hold no young value; at most `floor`.
+    watermark: Address,
+    /// The return address that the watermark has replaced, unless it is at the floor.
+    displaced_return: Address,
+    /// How many frames the watermark stays ahead.
+    watermark_stride: usize,
+    /// A chunk ends with the first frame that takes it to this many bytes.
+    chunk_size: usize,
+    /// The chunk beyond the floor, or `UNIT`.
+    frozen: Value,
+    /// The block that stands for the running stack, or `UNIT` until the program asks for one. Its one
+    /// field is a closure before it starts, a chunk while it is suspended, and otherwise `UNIT`.
+    current: Value,
+}
+
+static STATE: Global<Stack> = Global::new(Stack {
+    limit: STACK.end,
+    floor: FIRST_LINK,
+    watermark: FIRST_LINK,
+    displaced_return: 0,
+    watermark_stride: 64,
+    chunk_size: 256,
+    frozen: UNIT,
+    current: UNIT,
+});
+
+/// Where to go on: at a link if `argument` is zero, or else in a function on an empty stack.
+#[repr(C)]
+pub struct Resumption {
+    place: Address,
+    argument: Value,
+}
+
+pub unsafe fn initialise(settings: &Settings) -> Resumption {
+    let size = settings.stack_size.unwrap_or_else(|| DEFAULT_SIZE.min(system::address_space_limit() / 3));
+    let mut size = size.min(MAX_SIZE).next_multiple_of(PAGE);
+    while !system::map(STACK.end - size, size) {
+        if size <= PAGE || settings.stack_size.is_some() {
+            fatal::out_of_memory();
+        }
+        size = (size / 2).next_multiple_of(PAGE);
+    }
+    if size > HUGE_PAGE {
+        system::advise(STACK.end - size, size - HUGE_PAGE, Advice::HugePages);
+    }
+    let stack = STATE.get();
+    stack.limit = STACK.end - size;
+    if settings.stress {
+        (stack.watermark_stride, stack.chunk_size) = (2, LINK_SIZE);
+    }
+    Resumption { place: descriptor().main as Address, argument: UNIT }
+}
+
+pub unsafe fn is_guard(address: Address) -> bool {
+    (STACK.start..STATE.get().limit).contains(&address)
+}
+
+/// The bytes of frames that are not frozen.
+pub unsafe fn depth() -> usize {
+    STATE.get().floor - REGISTERS.get().link
+}
+
+pub unsafe extern "C" fn make(closure: Value) -> Value {
+    let mut roots = [closure];
+    let stack = heap::allocate(Header::new(Kind::Values, 0, WORD as u64), &mut roots);
+    store(field(stack, 0), roots[0]);
+    stack
+}
+
+pub unsafe extern "C" fn current() -> Value {
+    if STATE.get().current == UNIT {
+        let stack = make(UNIT);
+        STATE.get().current = stack;
+    }
+    STATE.get().current
+}
+
+/// Runs on the kernel's stack, as does `leave`.
+pub unsafe extern "C" fn switch(target: Value) -> Resumption {
+    let mut roots = [target];
+    // With no block to stand for it, nothing could resume this stack.
+    if STATE.get().current != UNIT {
+        let chunk = freeze(&mut roots);
+        heap::write(field(STATE.get().current, 0), chunk);
+    }
+    leave(roots[0])
+}
+
+pub unsafe extern "C" fn leave(target: Value) -> Resumption {
+    let stack = STATE.get();
+    let contents = load(field(target, 0));
+    store(field(target, 0), UNIT);
+    stack.current = target;
+    if is_block(contents) && header(contents).is(Kind::Frames) {
+        return Resumption { place: stack.thaw(contents), argument: 0 };
+    }
+    (stack.floor, stack.watermark, stack.frozen) = (FIRST_LINK, FIRST_LINK, UNIT);
+    Resumption { place: descriptor().stack_entry as Address, argument: contents }
+}
+
+/// A frame has returned into the barrier. Makes its link true again.
+pub unsafe extern "C" fn cross_barrier() {
+    let stack = STATE.get();
+    if stack.watermark != stack.floor {
+        stack.lift_watermark();
+        stack.place_watermark();
+    } else if stack.frozen != UNIT {
+        stack.thaw(stack.frozen);
+    } else {
+        fatal::exit(0);
+    }
+}
+
+/// Visits the roots that may be young, which the visitor must make old.
+pub unsafe fn for_each_new_root(mut visit: impl FnMut(Address)) {
+    let stack = STATE.get();
+    stack.for_each_root_until(stack.watermark, &mut visit);
+}
+
+/// Visits all roots. There must be no young block.
+pub unsafe fn for_each_root(mut visit: impl FnMut(Address)) {
+    let stack = STATE.get();
+    stack.for_each_root_until(stack.floor, &mut visit);
+}
+
+/// Visits the address of each value in a chunk.
+#[inline(never)]
+pub unsafe fn for_each_chunk_field(chunk: Value, visit: &mut dyn FnMut(Address)) {
+    visit(field(chunk, PARENT));
+    let (start, end) = (field(chunk, FRAMES), chunk + header(chunk).footprint() as usize);
+    frames::for_each_root(start, end, start.wrapping_sub(load(field(chunk, ORIGIN))), visit);
+}
+
+/// Copies the frames into chunks, and gives the youngest.
+unsafe fn freeze(roots: &mut [Value]) -> Value {
+    let mut link = REGISTERS.get().link;
+    let size = depth();
+    let most_chunks = size / STATE.get().chunk_size + 1;
+    let youngest = heap::reserve_for_frames(size + most_chunks * CHUNK_OVERHEAD, roots);
+
+    let stack = STATE.get();
+    stack.lift_watermark();
+    let mut chunk = youngest;
+    loop {
+        let origin = link;
+        while link != stack.floor && link - origin < stack.chunk_size {
+            link = load(link);
+        }
+        let size = link - origin;
+        store(chunk, Header::new(Kind::Frames, 0, (FRAMES * WORD + size) as u64).0 as usize);
+        store(field(chunk, ORIGIN), origin);
+        ptr::copy_nonoverlapping(origin as *const u8, field(chunk, FRAMES) as *mut u8, size);
+        if link == stack.floor {
+            store(field(chunk, PARENT), stack.frozen);
+            return youngest;
+        }
+        let next = field(chunk, FRAMES) + size;
+        store(field(mem::replace(&mut chunk, next), PARENT), next);
+    }
+}
+
+impl Stack {
+    /// Gives the youngest link of the chunk.
+    unsafe fn thaw(&mut self, chunk: Value) -> Address {
+        let origin = load(field(chunk, ORIGIN));
+        let size = header(chunk).size() as usize - FRAMES * WORD;
+        ptr::copy_nonoverlapping(field(chunk, FRAMES) as *const u8, origin as *mut u8, size);
+        self.frozen = load(field(chunk, PARENT));
+        self.floor = origin + size;
+        self.watermark = self.floor;
+        // Debuggers and profilers stop at a null frame pointer.
+        store(self.floor, 0);
+        store(return_slot(self.floor), arch::return_barrier());
+        origin
+    }
+
+    unsafe fn for_each_root_until(&mut self, end: Address, visit: &mut impl FnMut(Address)) {
+        self.lift_watermark();
+        visit(&raw mut self.frozen as Address);
+        visit(&raw mut self.current as Address);
+        frames::for_each_root(REGISTERS.get().link, end, 0, visit);
+        self.place_watermark();
+    }
+
+    unsafe fn lift_watermark(&mut self) {
+        if self.watermark != self.floor {
+            store(return_slot(self.watermark), self.displaced_return);
+            self.watermark = self.floor;
+        }
+    }
+
+    unsafe fn place_watermark(&mut self) {
+        let mut link = REGISTERS.get().link;
+        for _ in 0..self.watermark_stride {
+            link = load(link);
+            if link == self.floor {
+                return;
+            }
+        }
+        self.watermark = link;
+        self.displaced_return = load(return_slot(link));
+        store(return_slot(link), arch::return_barrier());
+    }
+}
