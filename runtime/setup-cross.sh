@@ -72,6 +72,8 @@ if ! has_core rustc && ! has_core "$cache/bin/rustc"; then
     echo "error: found no core library for $target; \`rustup target add $target\` needs to succeed" >&2
     exit 1
   fi
+  # Cargo watches this folder, and so builds the runtimes again.
+  touch "$0"
 fi
 
 command -v "qemu-$other" >/dev/null || install_packages qemu-user

@@ -6,7 +6,7 @@
 
 use core::slice;
 
-use r1ml_layout::abi::{self, Bucket};
+use r1ml_layout::abi::{self, Bucket, Run};
 
 use crate::start::descriptor;
 use crate::value::{Address, WORD, load};
@@ -34,13 +34,14 @@ pub unsafe fn for_each_root(
             (last_return, roots) = (return_address, stack_map(return_address));
         }
         link = load(link).wrapping_add(displacement);
-        for &distance in roots {
-            visit(link - distance as usize);
+        for run in roots {
+            let first = link - run.distance as usize;
+            (0..run.length as usize).for_each(|index| visit(first + index * WORD));
         }
     }
 }
 
-unsafe fn stack_map(return_address: Address) -> &'static [u32] {
+unsafe fn stack_map(return_address: Address) -> &'static [Run] {
     let program = descriptor();
     let return_offset = return_address.wrapping_sub(program.code as usize) as u32;
     let mut index = abi::first_bucket(return_offset, program.bucket_bits as u32);
@@ -50,8 +51,8 @@ unsafe fn stack_map(return_address: Address) -> &'static [u32] {
             return &[];
         }
         if bucket.return_offset == return_offset {
-            let map = (program.stack_maps as *const u32).add(bucket.stack_map as usize);
-            return slice::from_raw_parts(map.add(1), *map as usize);
+            let first = (program.runs as *const Run).add(bucket.first_run as usize);
+            return slice::from_raw_parts(first, bucket.run_count as usize);
         }
         index = (index + 1) & ((1 << program.bucket_bits) - 1);
     }

@@ -3,7 +3,7 @@
 use core::ffi::{CStr, c_char};
 use core::slice;
 
-use r1ml_layout::abi::Descriptor;
+use r1ml_layout::abi::{self, Descriptor};
 
 use crate::address_space::KIB;
 use crate::settings::Settings;
@@ -20,14 +20,9 @@ pub static ENVIRONMENT: Global<Strings> = Global::new(Strings(&[]));
 const SIGNAL_STACK_SIZE: usize = 64 * KIB;
 static SIGNAL_STACK: Global<[u8; SIGNAL_STACK_SIZE]> = Global::new([0; SIGNAL_STACK_SIZE]);
 
-unsafe extern "C" {
-    /// Defined in assembly, so that the compiler assumes nothing of a word that the linker fills.
-    static r1ml_descriptor_address: &'static Descriptor;
-}
-
 pub fn descriptor() -> &'static Descriptor {
-    // SAFETY: the word never changes once the executable is written.
-    unsafe { r1ml_descriptor_address }
+    // SAFETY: the linker puts it there, in read-only memory.
+    unsafe { &*(abi::STATICS_START as *const Descriptor) }
 }
 
 impl Strings {

@@ -3,23 +3,31 @@
 //! Compiled functions keep a frame pointer and pass nothing on the stack. The pinned register (`r15`
 //! or `x21`) holds the allocation pointer, which moves down towards [`ALLOCATION_LIMIT`]. Executables
 //! are not position-independent, so that the tests for a full nursery and for a young value compare
-//! with constants.
+//! with constants, and the addresses of static data are constants too.
 
+/// Where the program's read-only data lies, starting with its [`Descriptor`]. Code lies below.
+pub const STATICS_START: u64 = 0x1000_0000;
+/// Where the program's globals lie. Those that are roots come first.
+pub const GLOBALS_START: u64 = 0x3000_0000;
 /// Every young block lies in the gibibyte from here, and the executable lies below.
 pub const YOUNG_START: u64 = 1 << 30;
 /// A value is a young block if it has none of these bits once [`YOUNG_START`] is taken from it.
 pub const YOUNG_MASK: u64 = !(YOUNG_START - 1) | 1;
-/// Code that has moved the allocation pointer below this must call [`COLLECT`].
+/// Code that would move the allocation pointer below this must call [`COLLECT`] first.
 pub const ALLOCATION_LIMIT: u64 = YOUNG_START + (1 << 28);
+/// Blocks of this many bytes and more are never young.
+pub const LARGE_SIZE: u64 = 32 << 10;
 
-/// Takes a size in bytes, and leaves the address of that much young space in the allocation pointer.
+/// What comes before the name of a routine in its symbol.
+pub const ROUTINE_PREFIX: &str = "r1ml_";
+/// Leaves room for [`LARGE_SIZE`] bytes below the allocation pointer, whatever the limit says.
 /// Preserves all other registers.
 pub const COLLECT: &str = "r1ml_collect";
+/// Takes a header, and gives a large block. It leaves nothing young, so filling that needs no barrier.
+pub const ALLOCATE_LARGE: &str = "r1ml_allocate_large";
 /// Takes the address of a field or global that is about to be given a young block. Preserves all
 /// registers, and does not collect.
 pub const REMEMBER: &str = "r1ml_remember";
-/// A word of the runtime's data, in which the linker puts the address of the [`Descriptor`].
-pub const DESCRIPTOR_ADDRESS: &str = "r1ml_descriptor_address";
 
 /// What the runtime knows of the program. Every field but `bucket_bits` is an address.
 #[repr(C)]
@@ -34,10 +42,9 @@ pub struct Descriptor {
     pub buckets: u64,
     /// The logarithm of the number of buckets; at least 1.
     pub bucket_bits: u64,
-    /// Stack maps, as `u32`s: a count, then how far below the frame pointer each root is.
-    pub stack_maps: u64,
-    /// The words from here to `roots_end` are globals, which are values or zero.
-    pub roots_start: u64,
+    /// The [`Run`]s of all stack maps.
+    pub runs: u64,
+    /// The end of the globals that are roots. Each is a value or zero.
     pub roots_end: u64,
 }
 
@@ -47,8 +54,18 @@ pub struct Descriptor {
 pub struct Bucket {
     /// The return address, from [`Descriptor::code`]. Zero in an empty bucket.
     pub return_offset: u32,
-    /// An index into [`Descriptor::stack_maps`].
-    pub stack_map: u32,
+    /// The part of [`Descriptor::runs`] that is the call's stack map.
+    pub first_run: u32,
+    pub run_count: u32,
+}
+
+/// Roots that are side by side in a frame. Each is a value or zero.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[repr(C)]
+pub struct Run {
+    /// How many bytes below the frame pointer the lowest is.
+    pub distance: u32,
+    pub length: u32,
 }
 
 /// Where the search for a return address starts.

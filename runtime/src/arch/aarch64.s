@@ -143,7 +143,7 @@ routine r1ml_return_barrier
     br x30
 
 // The callee-saved registers make a frame of their own, which is frozen with the rest.
-routine r1ml_stack_switch
+routine r1ml_StackSwitch
     stp x29, x30, [sp, #-16]!
     mov x29, sp
     sub sp, sp, #144
@@ -159,7 +159,7 @@ routine r1ml_stack_switch
     bl {switch}
     b .Lresume
 
-routine r1ml_stack_leave
+routine r1ml_StackLeave
     enter_runtime
     to_kernel_stack
     bl {leave}

@@ -117,7 +117,7 @@ routine r1ml_return_barrier
     jmp r11
 
 // The callee-saved registers make a frame of their own, which is frozen with the rest.
-routine r1ml_stack_switch
+routine r1ml_StackSwitch
     push rbp
     mov rbp, rsp
     .irp register, rbx, r12, r13, r14
@@ -134,7 +134,7 @@ routine r1ml_stack_switch
     call {switch}
     jmp .Lresume
 
-routine r1ml_stack_leave
+routine r1ml_StackLeave
     enter_runtime
     mov rsp, [rip + {registers} + KERNEL_STACK]
     call {leave}

@@ -16,21 +16,19 @@ mod statistics;
 
 pub use remembered::{remember, write};
 
-use r1ml_layout::{Header, Kind};
+use r1ml_layout::{Header, Kind, abi};
 
 use self::large::LargeSpace;
 use self::nursery::Nursery;
 use self::old::OldSpace;
 use self::statistics::Statistics;
-use crate::address_space::{KIB, MIB};
-use crate::arch::REGISTERS;
+use crate::address_space::MIB;
 use crate::settings::{self, Settings};
 use crate::start::descriptor;
 use crate::value::{Address, Value, WORD, field, is_young, load, store, words_mut};
 use crate::{Global, fatal, stack};
 
-/// What the runtime allocates goes to the large space from this many bytes.
-pub const LARGE_SIZE: usize = 32 * KIB;
+const LARGE_SIZE: usize = abi::LARGE_SIZE as usize;
 /// Between major collections the heap may grow by what is live, and by this much more.
 const HEADROOM: usize = 12 * MIB;
 /// Below this size the heap does not ask what the system can spare.
@@ -94,10 +92,15 @@ pub unsafe fn reserve_for_frames(size: usize, roots: &mut [Value]) -> Address {
     })
 }
 
-/// Compiled code has moved the allocation pointer down by `size`, past the limit.
-pub unsafe extern "C" fn collect(size: usize) {
-    REGISTERS.get().allocation += size;
-    HEAP.get().collect_and_allocate(size, &mut []);
+/// Compiled code has found the nursery full.
+pub unsafe extern "C" fn collect() {
+    HEAP.get().collect(0, &mut []);
+}
+
+/// Gives a large block, having made every value old.
+pub unsafe extern "C" fn allocate_for_old_values(header: u64) -> Value {
+    collect();
+    allocate(Header(header), &mut [])
 }
 
 pub unsafe fn report_statistics() {
@@ -230,7 +233,7 @@ impl Heap {
 unsafe fn for_each_root(roots: &mut [Value], mut visit: impl FnMut(Address)) {
     let program = descriptor();
     roots.iter_mut().for_each(|root| visit(root as *mut Value as Address));
-    (program.roots_start as Address..program.roots_end as Address).step_by(WORD).for_each(&mut visit);
+    (abi::GLOBALS_START as Address..program.roots_end as Address).step_by(WORD).for_each(&mut visit);
     stack::for_each_root(visit);
 }
 

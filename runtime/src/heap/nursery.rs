@@ -5,7 +5,7 @@
 
 use r1ml_layout::abi::{ALLOCATION_LIMIT, YOUNG_START};
 
-use super::POISON;
+use super::{LARGE_SIZE, POISON};
 use crate::address_space::{HUGE_PAGE, KIB, MIB, PAGE};
 use crate::arch::REGISTERS;
 use crate::fatal;
@@ -67,10 +67,7 @@ impl Nursery {
     }
 
     /// Makes the first allocation after a collection.
-    pub unsafe fn allocate_first(&mut self, size: usize) -> Address {
-        if self.top - self.start < size && (size > MAX_SIZE || !self.resize(size.max(self.size))) {
-            fatal::out_of_memory();
-        }
+    pub unsafe fn allocate_first(&self, size: usize) -> Address {
         REGISTERS.get().allocation = self.top - size;
         self.top - size
     }
@@ -81,7 +78,8 @@ impl Nursery {
         if self.start != LIMIT {
             // Going round the space keeps a stale address pointing at poison for long.
             words_mut(allocation, self.top).fill(POISON);
-            self.top = allocation;
+            self.top = if allocation - self.start < LARGE_SIZE { self.start + self.size } else { allocation };
+            REGISTERS.get().allocation = self.top;
             return;
         }
         let size = self.size;

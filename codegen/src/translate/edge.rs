@@ -1,0 +1,169 @@
+//! Control flow between blocks, and making the edges into a block agree on where its variables are.
+//!
+//! The edges that are not cold decide. Each edge then gets the loads and stores that it lacks, just
+//! before its jump.
+
+use std::mem;
+
+use cranelift_codegen::cursor::{Cursor, FuncCursor};
+use cranelift_codegen::ir::{self as clif, Inst, InstBuilder, Value};
+use r1ml_closure::ir::{BlockId, Variable};
+
+use super::Translator;
+use super::flow::Loop;
+use super::frame::Place;
+use crate::convention::machine_type;
+
+/// Its lists of places are for the block's parameters, and then for what is live into it.
+#[derive(Clone, Default)]
+pub struct Entrance {
+    label: Option<clif::Block>,
+    /// The edges seen before the block is translated.
+    edges: Vec<Edge>,
+    /// Once it is: the slot that each variable must be in, and whether it must be passed.
+    needs: Option<Vec<(Option<u32>, bool)>>,
+}
+
+#[derive(Clone)]
+struct Edge {
+    /// `None` for a branch to a block that nothing else leads to, which takes things as they are.
+    jump: Option<Inst>,
+    places: Vec<Place>,
+    is_cold: bool,
+}
+
+impl Translator<'_> {
+    pub(super) fn jump(&mut self, target: BlockId, arguments: &[Value]) {
+        let label = self.label(target);
+        let jump = self.builder.ins().jump(label, &[]);
+        self.add_edge(target, Some(jump), arguments);
+    }
+
+    /// Lets `emit` end the block with branches to the labels of these targets.
+    pub(super) fn branch(&mut self, targets: &[BlockId], emit: impl FnOnce(&mut Self, &[clif::Block])) {
+        let mut distinct = targets.to_vec();
+        distinct.sort_unstable();
+        distinct.dedup();
+        let labels: Vec<_> = distinct.iter().map(|&target| self.label_for_branch(target)).collect();
+        let label_of = |target| labels[distinct.partition_point(|other| other < target)];
+        emit(self, &targets.iter().map(label_of).collect::<Vec<_>>());
+        for (target, label) in distinct.into_iter().zip(labels) {
+            if self.entrances[target].label == Some(label) {
+                self.add_edge(target, None, &[]);
+            } else {
+                self.builder.switch_to_block(label);
+                self.jump(target, &[]);
+            }
+        }
+    }
+
+    /// For a branch to a block that nothing else leads to.
+    pub(super) fn sole_edge(&mut self, target: BlockId, arguments: &[Value]) -> clif::Block {
+        self.add_edge(target, None, arguments);
+        self.label(target)
+    }
+
+    pub(super) fn enter_block(&mut self) {
+        let (id, label) = (self.block, self.label(self.block));
+        let edges = mem::take(&mut self.entrances[id].edges);
+        let variables = self.entering(id);
+        let parameter_count = self.function.blocks[id].parameters.len();
+
+        let mut needs: Vec<_> = (0..variables.len()).map(|index| agreement(&edges, index)).collect();
+        let looping = self.flow.loop_at(self.function, id);
+        if let Some(looping) = &looping {
+            self.prepare_for_loop(looping, &variables[parameter_count..], &mut needs[parameter_count..]);
+        }
+        let mut places = Vec::new();
+        for (index, (slot, is_passed)) in needs.iter_mut().enumerate() {
+            let mut value = edges[0].places[index].value.filter(|_| *is_passed);
+            *is_passed &= looping.is_some() || value.is_none() || edges.iter().any(|edge| edge.places[index].value != value);
+            if *is_passed {
+                let ty = machine_type(self.function.variables[variables[index]]);
+                value = Some(self.builder.func.dfg.append_block_param(label, ty));
+            }
+            places.push(Place { value, slot: *slot });
+        }
+        edges.iter().for_each(|edge| self.conform(edge, &variables, &needs));
+        self.entrances[id].needs = looping.map(|_| needs);
+
+        self.builder.switch_to_block(label);
+        self.frame.enter(id);
+        for (index, (variable, place)) in variables.into_iter().zip(places).enumerate() {
+            match place.value {
+                Some(value) if index < parameter_count => self.define(variable, value),
+                _ => self.frame.track(variable, place),
+            }
+        }
+    }
+
+    /// Moves out of the loop the stores and loads of the variables that it does not change.
+    fn prepare_for_loop(&self, looping: &Loop, variables: &[Variable], needs: &mut [(Option<u32>, bool)]) {
+        let mut free = self.frame.free_slots(needs.iter().map(|&(slot, _)| Place { value: None, slot }));
+        for (variable, (slot, is_passed)) in variables.iter().zip(needs) {
+            let is_idle = !looping.uses.contains(variable) && (looping.may_collect || slot.is_some());
+            *is_passed = !looping.calls && !is_idle;
+            if !*is_passed && slot.is_none() {
+                *slot = Some(free.take());
+            }
+        }
+    }
+
+    fn conform(&mut self, edge: &Edge, variables: &[Variable], needs: &[(Option<u32>, bool)]) {
+        let Some(jump) = edge.jump else { return };
+        let mut cursor = FuncCursor::new(self.builder.func).at_inst(jump);
+        // All loads come first, as a store may overwrite the slot of another variable.
+        let (mut stores, mut arguments) = (Vec::new(), Vec::new());
+        for ((&variable, &place), &(slot, is_passed)) in variables.iter().zip(&edge.places).zip(needs) {
+            let slot = slot.filter(|&slot| place.slot != Some(slot));
+            if is_passed || slot.is_some() {
+                let value = self.frame.fetch(&mut cursor, variable, place);
+                stores.extend(slot.map(|slot| (slot, value)));
+                arguments.extend(is_passed.then_some(value));
+            }
+        }
+        stores.into_iter().for_each(|(slot, value)| self.frame.store(&mut cursor, slot, value));
+        let graph = &mut cursor.func.dfg;
+        let destination = &mut graph.insts[jump].branch_destination_mut(&mut graph.jump_tables, &mut graph.exception_tables)[0];
+        arguments.into_iter().for_each(|argument| destination.append_argument(argument, &mut graph.value_lists));
+    }
+
+    fn add_edge(&mut self, target: BlockId, jump: Option<Inst>, arguments: &[Value]) {
+        let arguments = arguments.iter().map(|&value| Place { value: Some(value), slot: None });
+        let live = self.flow.live_in[target].iter().map(|&variable| self.frame.place(variable));
+        let edge = Edge { jump, places: arguments.chain(live).collect(), is_cold: self.function.blocks[self.block].cold };
+        match self.entrances[target].needs.clone() {
+            Some(needs) => self.conform(&edge, &self.entering(target), &needs),
+            None => self.entrances[target].edges.push(edge),
+        }
+    }
+
+    fn entering(&self, block: BlockId) -> Vec<Variable> {
+        [&self.function.blocks[block].parameters[..], &self.flow.live_in[block]].concat()
+    }
+
+    fn label(&mut self, block: BlockId) -> clif::Block {
+        let label = *self.entrances[block].label.get_or_insert_with(|| self.builder.create_block());
+        if self.function.blocks[block].cold {
+            self.builder.set_cold_block(label);
+        }
+        label
+    }
+
+    /// An edge to a block that others lead to needs a block of its own, for its loads and stores.
+    fn label_for_branch(&mut self, target: BlockId) -> clif::Block {
+        match (self.flow.predecessors[target].len(), self.function.blocks[target].cold) {
+            (1, _) => self.label(target),
+            (_, true) => self.cold_block(),
+            (_, false) => self.next_block(),
+        }
+    }
+}
+
+/// The slot that the deciding edges all have a variable in, and whether it is to be in a value.
+fn agreement(edges: &[Edge], index: usize) -> (Option<u32>, bool) {
+    let all_cold = edges.iter().all(|edge| edge.is_cold);
+    let mut places = edges.iter().filter(|edge| all_cold || !edge.is_cold).map(|edge| edge.places[index]);
+    let slot = places.clone().map(|place| place.slot).reduce(|left, right| left.filter(|_| left == right)).flatten();
+    (slot, slot.is_none() || places.all(|place| place.value.is_some()))
+}

@@ -1,0 +1,131 @@
+//! Arithmetic, comparisons, loads and stores.
+
+use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
+use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Value, types};
+use r1ml_closure::ir::{Address, Binary, Comparison, Condition, Instruction, Operand, Type, Unary};
+
+use super::Translator;
+use crate::convention::machine_type;
+
+const TRUSTED: MemFlagsData = MemFlagsData::trusted();
+
+impl Translator<'_> {
+    pub(super) fn instruction(&mut self, instruction: &Instruction) {
+        let (result, value) = match *instruction {
+            Instruction::Unary(result, operator, operand) => (result, self.unary(operator, operand)),
+            Instruction::Binary(result, operator, left, right) => (result, self.binary(operator, left, right)),
+            Instruction::Select(result, condition, then, otherwise) => {
+                let (holds, then, otherwise) = (self.condition(condition), self.operand(then), self.operand(otherwise));
+                (result, self.builder.ins().select(holds, then, otherwise))
+            }
+            Instruction::Load(result, address) => {
+                let (base, ty) = (self.base(address), machine_type(self.function.variables[result]));
+                (result, self.builder.ins().load(ty, TRUSTED, base, address.offset))
+            }
+            Instruction::LoadNarrow(result, bytes, address) => {
+                let (base, flags) = (self.base(address), MemFlagsData::new().with_notrap());
+                match bytes {
+                    1 => (result, self.builder.ins().uload8(types::I64, flags, base, address.offset)),
+                    _ => (result, self.builder.ins().uload16(types::I64, flags, base, address.offset)),
+                }
+            }
+            Instruction::LoadGlobal(result, global) => {
+                let address = self.word(self.environment.addresses.globals[global]);
+                (result, self.builder.ins().load(machine_type(self.function.variables[result]), TRUSTED, address, 0))
+            }
+            Instruction::Allocate(result, header, ref payload) => (result, self.allocate(header, payload)),
+            Instruction::Routine(result, routine, ref arguments) => match (result, self.routine(routine, arguments)) {
+                (Some(result), Some(value)) => (result, value),
+                _ => return,
+            },
+            Instruction::Call(ref results, ref call) => {
+                let values = self.call(call);
+                return results.iter().zip(values).for_each(|(&result, value)| self.define(result, value));
+            }
+            Instruction::Store(address, operand) => {
+                let (base, value) = (self.base(address), self.operand(operand));
+                return _ = self.builder.ins().store(TRUSTED, value, base, address.offset);
+            }
+            Instruction::StoreByte(address, operand) => {
+                let (base, value) = (self.base(address), self.operand(operand));
+                return _ = self.builder.ins().istore8(TRUSTED, value, base, address.offset);
+            }
+            Instruction::StoreValue(address, operand) => {
+                let base = self.base(address);
+                return self.store_with_barrier(base, address.offset, operand);
+            }
+            Instruction::StoreGlobal(global, operand) => {
+                let address = self.word(self.environment.addresses.globals[global]);
+                if self.environment.program.globals[global] == Type::Value {
+                    return self.store_with_barrier(address, 0, operand);
+                }
+                let value = self.operand(operand);
+                return _ = self.builder.ins().store(TRUSTED, value, address, 0);
+            }
+        };
+        self.define(result, value);
+    }
+
+    /// Gives a value that is not zero if the condition holds.
+    pub(super) fn condition(&mut self, Condition(comparison, left, right): Condition) -> Value {
+        let (left, right) = (self.operand(left), self.operand(right));
+        let builder = self.builder.ins();
+        match comparison {
+            Comparison::Equal => builder.icmp(IntCC::Equal, left, right),
+            Comparison::NotEqual => builder.icmp(IntCC::NotEqual, left, right),
+            Comparison::Less => builder.icmp(IntCC::SignedLessThan, left, right),
+            Comparison::LessOrEqual => builder.icmp(IntCC::SignedLessThanOrEqual, left, right),
+            Comparison::UnsignedLess => builder.icmp(IntCC::UnsignedLessThan, left, right),
+            Comparison::Overlaps => builder.band(left, right),
+            Comparison::FloatEqual => builder.fcmp(FloatCC::Equal, left, right),
+            Comparison::FloatNotEqual => builder.fcmp(FloatCC::NotEqual, left, right),
+            Comparison::FloatLess => builder.fcmp(FloatCC::LessThan, left, right),
+            Comparison::FloatLessOrEqual => builder.fcmp(FloatCC::LessThanOrEqual, left, right),
+        }
+    }
+
+    fn unary(&mut self, operator: Unary, operand: Operand) -> Value {
+        let operand = self.operand(operand);
+        let builder = self.builder.ins();
+        match operator {
+            Unary::FloatNegate => builder.fneg(operand),
+            Unary::FloatAbs => builder.fabs(operand),
+            Unary::FloatSqrt => builder.sqrt(operand),
+            Unary::WordToFloat => builder.fcvt_from_sint(types::F64, operand),
+            Unary::FloatToWord => builder.fcvt_to_sint_sat(types::I64, operand),
+        }
+    }
+
+    fn binary(&mut self, operator: Binary, left: Operand, right: Operand) -> Value {
+        let (left, right) = (self.operand(left), self.operand(right));
+        let builder = self.builder.ins();
+        match operator {
+            Binary::Add => builder.iadd(left, right),
+            Binary::Subtract => builder.isub(left, right),
+            Binary::Multiply => builder.imul(left, right),
+            Binary::Divide => builder.sdiv(left, right),
+            Binary::Remainder => builder.srem(left, right),
+            Binary::And => builder.band(left, right),
+            Binary::Or => builder.bor(left, right),
+            Binary::Xor => builder.bxor(left, right),
+            Binary::ShiftLeft => builder.ishl(left, right),
+            Binary::ShiftRight => builder.sshr(left, right),
+            Binary::ShiftRightLogical => builder.ushr(left, right),
+            Binary::FloatAdd => builder.fadd(left, right),
+            Binary::FloatSubtract => builder.fsub(left, right),
+            Binary::FloatMultiply => builder.fmul(left, right),
+            Binary::FloatDivide => builder.fdiv(left, right),
+        }
+    }
+
+    /// The address without its offset.
+    fn base(&mut self, address: Address) -> Value {
+        let base = self.operand(address.base);
+        let Some((index, scale)) = address.index else { return base };
+        let mut index = self.operand(index);
+        if scale > 1 {
+            index = self.builder.ins().ishl_imm_u(index, i64::from(scale.ilog2()));
+        }
+        self.builder.ins().iadd(base, index)
+    }
+}

@@ -1,0 +1,78 @@
+//! The symbols through which compiled code enters the runtime: `r1ml_` and the name of a routine.
+//!
+//! A *collecting* routine goes through assembly that records the allocation pointer and the caller's
+//! frame. A *plain* one is an ordinary C function.
+
+use core::arch::global_asm;
+
+use r1ml_layout::abi;
+
+use crate::address_space::STACK;
+use crate::primitive::{array, float, io, string};
+use crate::{arch, heap, stack, start};
+
+macro_rules! entries {
+    ($($kind:ident $name:ident = $function:path;)*) => {
+        global_asm!(
+            assembly!(),
+            $(concat!(stringify!($kind), " r1ml_", stringify!($name), ", {", stringify!($name), "}"),)*
+            registers = sym arch::REGISTERS,
+            initialise = sym start::initialise,
+            collect = sym heap::collect,
+            remember = sym heap::remember,
+            cross_barrier = sym stack::cross_barrier,
+            switch = sym stack::switch,
+            leave = sym stack::leave,
+            stack_top = const STACK.end,
+            young_start = const abi::YOUNG_START,
+            young_mask = const abi::YOUNG_MASK as i64,
+            $($name = sym $function,)*
+        );
+    };
+}
+
+entries! {
+    collecting allocate_large = heap::allocate_for_old_values;
+
+    collecting ArrayMake = array::make;
+    collecting FloatArrayMake = array::make_floats;
+
+    collecting BytesMake = string::make;
+    plain BytesBlit = string::blit;
+    collecting StringSub = string::sub;
+    collecting StringConcatenate = string::concatenate;
+    plain StringEqual = string::equal;
+    plain StringCompare = string::compare;
+    plain StringHash = string::hash;
+
+    plain FloatFloor = float::floor;
+    plain FloatSin = float::sin;
+    plain FloatCos = float::cos;
+    plain FloatTan = float::tan;
+    plain FloatExp = float::exp;
+    plain FloatLog = float::log;
+    plain FloatPow = float::pow;
+    plain FloatAtan2 = float::atan2;
+    collecting FloatToString = float::to_string;
+    collecting FloatToFixed = float::to_fixed;
+    plain FloatParse = float::parse;
+
+    plain Print = io::print;
+    plain PrintError = io::print_error;
+    plain Flush = io::flush;
+    plain FileOpen = io::open;
+    plain FileRead = io::read;
+    plain FileWrite = io::write;
+    plain FileClose = io::close;
+    plain ArgumentCount = io::argument_count;
+    collecting Argument = io::argument;
+    plain EnvironmentCount = io::environment_count;
+    collecting EnvironmentEntry = io::environment_entry;
+    plain Time = io::time;
+    // The statistics need the allocation pointer.
+    collecting Exit = io::exit;
+    plain Abort = io::abort;
+
+    collecting StackMake = stack::make;
+    collecting StackCurrent = stack::current;
+}

@@ -1,0 +1,62 @@
+//! Mathematical functions, and floats as text.
+
+use core::fmt::{self, Arguments, Write};
+
+use super::string;
+use crate::value::{Value, bytes, to_count};
+
+/// A sign, 309 digits, a point and 1100 digits.
+const LONGEST_TEXT: usize = 1411;
+
+macro_rules! from_libm {
+    ($($name:ident($($parameter:ident),*);)*) => {
+        $(pub extern "C" fn $name($($parameter: f64),*) -> f64 {
+            libm::$name($($parameter),*)
+        })*
+    };
+}
+
+from_libm! {
+    floor(x);
+    sin(x);
+    cos(x);
+    tan(x);
+    exp(x);
+    log(x);
+    pow(x, y);
+    atan2(y, x);
+}
+
+pub unsafe extern "C" fn to_string(number: f64) -> Value {
+    format(number, format_args!("{number:?}"))
+}
+
+pub unsafe extern "C" fn to_fixed(digits: Value, number: f64) -> Value {
+    format(number, format_args!("{number:.*}", to_count(digits)))
+}
+
+pub unsafe extern "C" fn parse(text: Value) -> f64 {
+    str::from_utf8(bytes(text)).ok().and_then(|text| text.parse().ok()).unwrap_or(f64::NAN)
+}
+
+unsafe fn format(number: f64, arguments: Arguments) -> Value {
+    if number.is_nan() {
+        return string::from_bytes(b"nan");
+    }
+    let mut text = Text { length: 0, bytes: [0; LONGEST_TEXT] };
+    _ = text.write_fmt(arguments);
+    string::from_bytes(&text.bytes[..text.length])
+}
+
+struct Text {
+    length: usize,
+    bytes: [u8; LONGEST_TEXT],
+}
+
+impl Write for Text {
+    fn write_str(&mut self, part: &str) -> fmt::Result {
+        self.bytes[self.length..][..part.len()].copy_from_slice(part.as_bytes());
+        self.length += part.len();
+        Ok(())
+    }
+}
