@@ -63,12 +63,17 @@ fn unpacked_rustc() -> Option<PathBuf> {
 }
 
 fn cargo_home() -> PathBuf {
-    env::var_os("CARGO_HOME").map_or_else(|| env::home_dir().unwrap_or_default().join(".cargo"), PathBuf::from)
+    env::var_os("CARGO_HOME")
+        .map_or_else(|| env::home_dir().unwrap_or_default().join(".cargo"), PathBuf::from)
 }
 
 fn has_core(rustc: &Path, target: &str) -> bool {
     let files = print(rustc, &["target-libdir", "--target", target]).and_then(|path| fs::read_dir(path).ok());
-    files.into_iter().flatten().flatten().any(|file| file.file_name().to_string_lossy().starts_with("libcore-"))
+    files
+        .into_iter()
+        .flatten()
+        .flatten()
+        .any(|file| file.file_name().to_string_lossy().starts_with("libcore-"))
 }
 
 fn print(rustc: &Path, arguments: &[&str]) -> Option<PathBuf> {

@@ -40,7 +40,8 @@ pub fn all(environment: &Environment) -> Result<Vec<Code>, Error> {
 
     let next = AtomicUsize::new(0);
     let work = || {
-        let (mut context, mut builder, mut done) = (Context::new(), FunctionBuilderContext::new(), Vec::new());
+        let (mut context, mut builder, mut done) =
+            (Context::new(), FunctionBuilderContext::new(), Vec::new());
         while let Some(&(_, id)) = queue.get(next.fetch_add(1, Ordering::Relaxed)) {
             done.push((id, one(environment, id, &mut context, &mut builder)));
         }
@@ -80,7 +81,8 @@ fn one(
     }
     let buffer = &context.compiled_code().ok_or_else(|| Error::internal("Cranelift made no code"))?.buffer;
     let symbol = environment.symbols.functions[id];
-    let relocations = buffer.relocs().iter().map(|found| ModuleReloc::from_mach_reloc(found, &context.func, symbol));
+    let relocations =
+        buffer.relocs().iter().map(|found| ModuleReloc::from_mach_reloc(found, &context.func, symbol));
     Ok(Code {
         bytes: buffer.data().to_vec(),
         relocations: relocations.collect(),

@@ -96,12 +96,14 @@ impl Conventions {
             let kept = graph.edges.iter().filter(|edge| keep(edge));
             kept.map(|edge| (edge.caller, edge.callee)).collect::<Vec<_>>()
         };
-        let reversed = |edges: &[(usize, usize)]| edges.iter().map(|&(from, to)| (to, from)).collect::<Vec<_>>();
+        let reversed =
+            |edges: &[(usize, usize)]| edges.iter().map(|&(from, to)| (to, from)).collect::<Vec<_>>();
 
         let invoked = edges(&|edge| edge.kind == Kind::Invoke).into_iter().map(|edge| edge.1);
         let is_guarded = reachable(nodes.clone().count(), invoked, &edges(&|_| true));
 
-        let passes_on = edges(&|edge| edge.kind == Kind::Tail || edge.kind == Kind::Call && is_guarded[edge.caller]);
+        let passes_on =
+            edges(&|edge| edge.kind == Kind::Tail || edge.kind == Kind::Call && is_guarded[edge.caller]);
         let raisers = graph.raisers.iter().copied().filter(|&node| is_guarded[node]);
         let may_raise = reachable(is_guarded.len(), raisers, &reversed(&passes_on));
 
@@ -109,7 +111,11 @@ impl Conventions {
         let both_ways = [reversed(&tail_calls), tail_calls].concat();
         let has_flag = reachable(is_guarded.len(), nodes.clone().filter(|&node| may_raise[node]), &both_ways);
 
-        let exit = |node| Exit { is_guarded: is_guarded[node], may_raise: may_raise[node], has_flag: has_flag[node] };
+        let exit = |node| Exit {
+            is_guarded: is_guarded[node],
+            may_raise: may_raise[node],
+            has_flag: has_flag[node],
+        };
         Conventions { exits: nodes.map(exit).collect(), overflow_size: graph.widest }
     }
 

@@ -27,7 +27,11 @@ impl fmt::Display for Error {
         match self {
             Error::UnknownTarget(name) => {
                 let [first, second] = Target::ALL;
-                write!(f, "`{}` is not a supported target; choose `{first}` or `{second}`", name.escape_debug())
+                write!(
+                    f,
+                    "`{}` is not a supported target; choose `{first}` or `{second}`",
+                    name.escape_debug()
+                )
             }
             Error::MissingRuntime(target) => write!(
                 f,

@@ -105,7 +105,8 @@ impl Symbols {
     fn declare(program: &Program, object: &mut ObjectModule) -> Result<Symbols, Error> {
         // Each call gives its own signature, so the module need not know any.
         let signature = Signature::new(CallConv::Tail);
-        let mut declare = |name: &str, linkage| object.declare_function(name, linkage, &signature).map_err(Error::from);
+        let mut declare =
+            |name: &str, linkage| object.declare_function(name, linkage, &signature).map_err(Error::from);
 
         // A name that is taken, or that the runtime might take, gets a number.
         let mut counts = FxHashMap::default();
@@ -124,7 +125,10 @@ impl Symbols {
         let routine_name = |routine: &Routine| format!("{}{}", abi::ROUTINE_PREFIX, routine.name());
         Ok(Symbols {
             functions,
-            routines: Routine::ALL.iter().map(|routine| import(&routine_name(routine))).collect::<Result<_, _>>()?,
+            routines: Routine::ALL
+                .iter()
+                .map(|routine| import(&routine_name(routine)))
+                .collect::<Result<_, _>>()?,
             collect: import(abi::COLLECT)?,
             remember: import(abi::REMEMBER)?,
             allocate_large: import(abi::ALLOCATE_LARGE)?,

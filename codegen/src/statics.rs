@@ -49,7 +49,12 @@ impl Addresses {
 
 impl Statics {
     /// The descriptor, the program's data, and the stack maps. `first` is the function at offset zero.
-    pub fn new(program: &Program, addresses: &Addresses, table: &Table, first: FunctionId) -> Result<Statics, Error> {
+    pub fn new(
+        program: &Program,
+        addresses: &Addresses,
+        table: &Table,
+        first: FunctionId,
+    ) -> Result<Statics, Error> {
         let mut statics = Statics::default();
         let buckets = addresses.data_end;
         let runs = buckets + size_of_val(&table.buckets[..]) as u64;
@@ -69,7 +74,9 @@ impl Statics {
             statics.word(data.header.0);
             match &data.payload {
                 Payload::Bytes(bytes) => statics.bytes.extend(bytes),
-                Payload::Words(words) => words.iter().try_for_each(|&word| statics.operand(word, addresses))?,
+                Payload::Words(words) => {
+                    words.iter().try_for_each(|&word| statics.operand(word, addresses))?
+                }
             }
             statics.bytes.resize(statics.bytes.len().next_multiple_of(WORD as usize), 0);
             if STATICS_START + statics.bytes.len() as u64 != addresses.data[id] + data.header.footprint() {
@@ -77,7 +84,10 @@ impl Statics {
             }
         }
 
-        let buckets = table.buckets.iter().flat_map(|bucket| [bucket.return_offset, bucket.first_run, bucket.run_count]);
+        let buckets = table
+            .buckets
+            .iter()
+            .flat_map(|bucket| [bucket.return_offset, bucket.first_run, bucket.run_count]);
         let runs = table.runs.iter().flat_map(|run| [run.distance, run.length]);
         statics.bytes.extend(buckets.chain(runs).flat_map(u32::to_le_bytes));
         Ok(statics)

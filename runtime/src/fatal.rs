@@ -27,7 +27,10 @@ pub fn out_of_memory() -> ! {
 /// Reports a fault of the compiler or the runtime, rather than of the program.
 pub fn internal_error(what: Arguments) -> ! {
     stop_flushing();
-    _ = writeln!(StandardError, "internal error: {what}\nThis is a compiler bug, not a fault of the program.");
+    _ = writeln!(
+        StandardError,
+        "internal error: {what}\nThis is a compiler bug, not a fault of the program."
+    );
     system::exit(INTERNAL_STATUS)
 }
 

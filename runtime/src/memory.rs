@@ -71,7 +71,11 @@ unsafe extern "C" fn memcmp(left: *const u8, right: *const u8, size: usize) -> i
     while offset < size && read::<u8>(left, offset) == read::<u8>(right, offset) {
         offset += 1;
     }
-    if offset == size { 0 } else { i32::from(read::<u8>(left, offset)) - i32::from(read::<u8>(right, offset)) }
+    if offset == size {
+        0
+    } else {
+        i32::from(read::<u8>(left, offset)) - i32::from(read::<u8>(right, offset))
+    }
 }
 
 #[unsafe(no_mangle)]

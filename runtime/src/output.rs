@@ -67,7 +67,10 @@ fn check(result: isize) {
         system::BROKEN_PIPE => system::exit(CLOSED_PIPE_STATUS),
         _ => {
             let (number, reason) = (-result, reason(-result));
-            _ = writeln!(StandardError, "error: cannot write to standard output: {reason} (os error {number})");
+            _ = writeln!(
+                StandardError,
+                "error: cannot write to standard output: {reason} (os error {number})"
+            );
             system::exit(fatal::FATAL_STATUS)
         }
     }

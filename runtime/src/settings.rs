@@ -19,7 +19,8 @@ impl Settings {
         for entry in environment.filter(|entry| entry.starts_with(b"R1ML_")) {
             let mut parts = entry.splitn(2, |&byte| byte == b'=');
             let (Some(name), Some(value @ [_, ..])) = (parts.next(), parts.next()) else { continue };
-            let size = || parse_size(value).or_else(|| refuse(name, value, b"a size such as 512K, 64M or 2G"));
+            let size =
+                || parse_size(value).or_else(|| refuse(name, value, b"a size such as 512K, 64M or 2G"));
             let switch = || match value {
                 b"0" | b"1" => value == b"1",
                 _ => refuse(name, value, b"0 or 1"),

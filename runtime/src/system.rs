@@ -89,7 +89,8 @@ pub fn write_all(descriptor: usize, mut bytes: &[u8]) -> isize {
     const WRITABLE: u32 = 4;
     while !bytes.is_empty() {
         // SAFETY: the kernel reads within the slice.
-        match unsafe { transfer(number::WRITE, descriptor, bytes.as_ptr() as Address, bytes.len(), WRITABLE) } {
+        match unsafe { transfer(number::WRITE, descriptor, bytes.as_ptr() as Address, bytes.len(), WRITABLE) }
+        {
             error @ ..0 => return error,
             count => bytes = &bytes[count as usize..],
         }
@@ -136,7 +137,8 @@ pub fn map(address: Address, size: usize) -> bool {
     const PRIVATE_ANONYMOUS_UNRESERVED: usize = 0x4022;
     // SAFETY: without `MAP_FIXED` the address is a hint, so no mapping is replaced.
     unsafe {
-        let result = call(number::MMAP, [address, size, READ_WRITE, PRIVATE_ANONYMOUS_UNRESERVED, usize::MAX, 0]);
+        let result =
+            call(number::MMAP, [address, size, READ_WRITE, PRIVATE_ANONYMOUS_UNRESERVED, usize::MAX, 0]);
         if result >= 0 && result as Address != address {
             unmap(result as Address, size);
         }

@@ -45,7 +45,8 @@ impl Executable<'_> {
     /// An address for one more section that costs next to no padding in the file.
     pub fn next_address(&self) -> u64 {
         let page = self.target.page_size();
-        let ends = self.sections.iter().map(|section| (section.address + section.size, section.bytes.is_empty()));
+        let ends =
+            self.sections.iter().map(|section| (section.address + section.size, section.bytes.is_empty()));
         let end = ends.clone().next_back().map_or(0, |(end, _)| end);
         let end_in_file = ends.rev().find(|(_, is_zero)| !is_zero).map_or(0, |(end, _)| end);
         (end.next_multiple_of(page) + page + end_in_file % page).next_multiple_of(CODE_ALIGNMENT)
@@ -66,7 +67,11 @@ impl Executable<'_> {
                 let padding = section.address.wrapping_sub(writer.reserved_len() as u64) % page;
                 offset = writer.reserve(padding as usize + section.bytes.len(), 1) as u64 + padding;
             }
-            places.push((offset, writer.reserve_section_index(), writer.add_section_name(section.name.as_bytes())));
+            places.push((
+                offset,
+                writer.reserve_section_index(),
+                writer.add_section_name(section.name.as_bytes()),
+            ));
         }
         writer.reserve_null_symbol_index();
         let mut names = Vec::new();

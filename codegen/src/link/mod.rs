@@ -6,7 +6,9 @@ mod elf;
 mod relocate;
 
 use object::read::elf::ElfFile64;
-use object::{LittleEndian, Object, ObjectSection, ObjectSymbol, RelocationFlags, RelocationTarget, SymbolKind};
+use object::{
+    LittleEndian, Object, ObjectSection, ObjectSymbol, RelocationFlags, RelocationTarget, SymbolKind,
+};
 use r1ml_layout::abi;
 use rustc_hash::FxHashMap;
 
@@ -20,7 +22,8 @@ pub fn link(target: Target, object: &[u8]) -> Result<Vec<u8>, Error> {
     // The parser needs its input aligned, as the allocator's blocks are and embedded bytes are not.
     let runtime = target.runtime().to_vec();
     let (runtime, program) = (File::parse(&*runtime)?, File::parse(object)?);
-    let mut executable = Executable { target, entry: runtime.entry(), sections: Vec::new(), symbols: Vec::new() };
+    let mut executable =
+        Executable { target, entry: runtime.entry(), sections: Vec::new(), symbols: Vec::new() };
 
     for (name, new_name, access) in [
         (".text", ".text.runtime", Access::Execute),
@@ -30,7 +33,8 @@ pub fn link(target: Target, object: &[u8]) -> Result<Vec<u8>, Error> {
     ] {
         add(&mut executable, &runtime, name, new_name, access, None)?;
     }
-    let exports: FxHashMap<_, _> = executable.symbols.iter().map(|symbol| (symbol.name, symbol.address)).collect();
+    let exports: FxHashMap<_, _> =
+        executable.symbols.iter().map(|symbol| (symbol.name, symbol.address)).collect();
 
     let code_start = executable.next_address();
     let mut placed = Vec::new();
@@ -39,7 +43,11 @@ pub fn link(target: Target, object: &[u8]) -> Result<Vec<u8>, Error> {
         (STATICS_SECTION, Access::Read, abi::STATICS_START),
         (".bss", Access::Write, abi::GLOBALS_START),
     ] {
-        if executable.sections.last().is_some_and(|last| last.address + last.size + target.page_size() > address) {
+        if executable
+            .sections
+            .last()
+            .is_some_and(|last| last.address + last.size + target.page_size() > address)
+        {
             return Err(Error::TooLarge);
         }
         let input = add(&mut executable, &program, name, name, access, Some(address))?;
@@ -56,7 +64,8 @@ pub fn link(target: Target, object: &[u8]) -> Result<Vec<u8>, Error> {
     };
     for &(input, start, output) in &placed {
         for (offset, relocation) in program.section_by_index(input)?.relocations() {
-            let (RelocationTarget::Symbol(symbol), RelocationFlags::Elf { r_type }) = (relocation.target(), relocation.flags())
+            let (RelocationTarget::Symbol(symbol), RelocationFlags::Elf { r_type }) =
+                (relocation.target(), relocation.flags())
             else {
                 return Err(Error::internal(format_args!("cannot link {relocation:?}")));
             };

@@ -62,10 +62,13 @@ impl Translator<'_> {
         let size = self.size_of_run();
         let roots = self.frame.movable_values();
         let (full, next) = (self.cold_block(), self.next_block());
-        let arguments = |base, values: Vec<Value>| [base].into_iter().chain(values).map(BlockArg::from).collect::<Vec<_>>();
+        let arguments = |base, values: Vec<Value>| {
+            [base].into_iter().chain(values).map(BlockArg::from).collect::<Vec<_>>()
+        };
 
         let base = self.below_allocation_pointer(size);
-        let is_full = self.builder.ins().icmp_imm_s(IntCC::UnsignedLessThan, base, abi::ALLOCATION_LIMIT as i64);
+        let is_full =
+            self.builder.ins().icmp_imm_s(IntCC::UnsignedLessThan, base, abi::ALLOCATION_LIMIT as i64);
         let unmoved = arguments(base, roots.iter().map(|root| root.1).collect());
         self.builder.ins().brif(is_full, full, &[], next, &unmoved);
 

@@ -48,7 +48,9 @@ impl Translator<'_> {
             return self.leave(&results, None);
         }
         match self.prepare(call) {
-            (Destination::Direct(function), arguments) => self.builder.ins().return_call(function, &arguments),
+            (Destination::Direct(function), arguments) => {
+                self.builder.ins().return_call(function, &arguments)
+            }
             (Destination::Indirect(signature, code), arguments) => {
                 self.builder.ins().return_call_indirect(signature, code, &arguments)
             }
@@ -112,7 +114,8 @@ impl Translator<'_> {
         let environment = self.environment;
         self.import(environment.symbols.functions[id], || {
             let function = &environment.program.functions[id];
-            let parameters = Passing::arguments(function.parameters().iter().map(|&name| function.variables[name]));
+            let parameters =
+                Passing::arguments(function.parameters().iter().map(|&name| function.variables[name]));
             let exit = environment.conventions.exit(Callee::Direct(id));
             convention::signature(&parameters, &Passing::results(&function.results), exit)
         })
@@ -126,7 +129,11 @@ impl Translator<'_> {
         result: Option<Type>,
     ) -> clif::FuncRef {
         let describe = |types: &[Type]| types.iter().map(|&ty| AbiParam::new(machine_type(ty))).collect();
-        self.import(symbol, || Signature { params: describe(parameters), returns: describe(result.as_slice()), call_conv })
+        self.import(symbol, || Signature {
+            params: describe(parameters),
+            returns: describe(result.as_slice()),
+            call_conv,
+        })
     }
 
     fn import(&mut self, symbol: FuncId, signature: impl FnOnce() -> Signature) -> clif::FuncRef {
@@ -145,7 +152,10 @@ impl Translator<'_> {
         let instruction = self.call_saving(destination, &arguments, self.frame.position + 1);
         let registers = self.builder.inst_results(instruction).to_vec();
         let may_raise = self.environment.conventions.exit(call.callee).may_raise;
-        (self.receive(&self.results_of(call.callee), &registers), registers.last().copied().filter(|_| may_raise))
+        (
+            self.receive(&self.results_of(call.callee), &registers),
+            registers.last().copied().filter(|_| may_raise),
+        )
     }
 
     /// Calls with everything in the frame that is live at position `from` of the block.
@@ -153,7 +163,9 @@ impl Translator<'_> {
         let mark = self.frame.save_for_call(&mut self.builder.cursor(), from);
         let call = match destination {
             Destination::Direct(function) => self.builder.ins().call(function, arguments),
-            Destination::Indirect(signature, code) => self.builder.ins().call_indirect(signature, code, arguments),
+            Destination::Indirect(signature, code) => {
+                self.builder.ins().call_indirect(signature, code, arguments)
+            }
         };
         set_mark(&mut self.builder.cursor(), call, mark);
         call
@@ -161,7 +173,8 @@ impl Translator<'_> {
 
     /// Gives the callee, and the arguments that go in registers.
     fn prepare(&mut self, call: &Call) -> (Destination, Vec<Value>) {
-        let passing = Passing::arguments(call.arguments.iter().map(|&argument| self.function.type_of(argument)));
+        let passing =
+            Passing::arguments(call.arguments.iter().map(|&argument| self.function.type_of(argument)));
         let destination = match call.callee {
             Callee::Direct(function) => Destination::Direct(self.import_function(function)),
             Callee::Indirect(code) => {
@@ -176,7 +189,9 @@ impl Translator<'_> {
 
     fn results_of(&self, callee: Callee) -> Passing {
         match callee {
-            Callee::Direct(function) => Passing::results(&self.environment.program.functions[function].results),
+            Callee::Direct(function) => {
+                Passing::results(&self.environment.program.functions[function].results)
+            }
             Callee::Indirect(_) => Passing::results(&[Type::Value]),
         }
     }

@@ -77,7 +77,9 @@ impl Translator<'_> {
         let mut places = Vec::new();
         for (index, (slot, is_passed)) in needs.iter_mut().enumerate() {
             let mut value = edges[0].places[index].value.filter(|_| *is_passed);
-            *is_passed &= looping.is_some() || value.is_none() || edges.iter().any(|edge| edge.places[index].value != value);
+            *is_passed &= looping.is_some()
+                || value.is_none()
+                || edges.iter().any(|edge| edge.places[index].value != value);
             if *is_passed {
                 let ty = machine_type(self.function.variables[variables[index]]);
                 value = Some(self.builder.func.dfg.append_block_param(label, ty));
@@ -124,14 +126,21 @@ impl Translator<'_> {
         }
         stores.into_iter().for_each(|(slot, value)| self.frame.store(&mut cursor, slot, value));
         let graph = &mut cursor.func.dfg;
-        let destination = &mut graph.insts[jump].branch_destination_mut(&mut graph.jump_tables, &mut graph.exception_tables)[0];
-        arguments.into_iter().for_each(|argument| destination.append_argument(argument, &mut graph.value_lists));
+        let destination = &mut graph.insts[jump]
+            .branch_destination_mut(&mut graph.jump_tables, &mut graph.exception_tables)[0];
+        arguments
+            .into_iter()
+            .for_each(|argument| destination.append_argument(argument, &mut graph.value_lists));
     }
 
     fn add_edge(&mut self, target: BlockId, jump: Option<Inst>, arguments: &[Value]) {
         let arguments = arguments.iter().map(|&value| Place { value: Some(value), slot: None });
         let live = self.flow.live_in[target].iter().map(|&variable| self.frame.place(variable));
-        let edge = Edge { jump, places: arguments.chain(live).collect(), is_cold: self.function.blocks[self.block].cold };
+        let edge = Edge {
+            jump,
+            places: arguments.chain(live).collect(),
+            is_cold: self.function.blocks[self.block].cold,
+        };
         match self.entrances[target].needs.clone() {
             Some(needs) => self.conform(&edge, &self.entering(target), &needs),
             None => self.entrances[target].edges.push(edge),
@@ -164,6 +173,7 @@ impl Translator<'_> {
 fn agreement(edges: &[Edge], index: usize) -> (Option<u32>, bool) {
     let all_cold = edges.iter().all(|edge| edge.is_cold);
     let mut places = edges.iter().filter(|edge| all_cold || !edge.is_cold).map(|edge| edge.places[index]);
-    let slot = places.clone().map(|place| place.slot).reduce(|left, right| left.filter(|_| left == right)).flatten();
+    let slot =
+        places.clone().map(|place| place.slot).reduce(|left, right| left.filter(|_| left == right)).flatten();
     (slot, slot.is_none() || places.all(|place| place.value.is_some()))
 }

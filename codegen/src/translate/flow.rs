@@ -1,6 +1,6 @@
 //! Which variables are live into each block, and what its loops do.
 
-use cranelift_entity::{EntitySet, SecondaryMap};
+use cranelift_entity::SecondaryMap;
 use r1ml_closure::ir::{Block, BlockId, Function, Instruction, Operand, Routine, Terminator, Type, Variable};
 use rustc_hash::FxHashSet;
 
@@ -85,7 +85,8 @@ impl Flow {
                 pending.extend(&self.predecessors[id]);
             }
             let block = &function.blocks[id];
-            let calls = block.instructions.iter().any(is_call) || matches!(block.terminator, Terminator::Invoke { .. });
+            let calls = block.instructions.iter().any(is_call)
+                || matches!(block.terminator, Terminator::Invoke { .. });
             found.may_collect |= calls || block.instructions.iter().any(is_allocation);
             if !block.cold || function.blocks[header].cold {
                 found.calls |= calls;
@@ -99,13 +100,15 @@ impl Flow {
     fn find_live_variables(&mut self, function: &Function) {
         let mut homes = SecondaryMap::with_default(BlockId::ENTRY);
         let mut uses = Vec::new();
-        let residents: EntitySet<_> = self.residents.iter().copied().collect();
+        let residents: FxHashSet<_> = self.residents.iter().copied().collect();
         for (id, block) in &function.blocks {
-            for &variable in block.parameters.iter().chain(block.instructions.iter().flat_map(Instruction::results)) {
+            for &variable in
+                block.parameters.iter().chain(block.instructions.iter().flat_map(Instruction::results))
+            {
                 homes[variable] = id;
             }
             visit_uses(block, |_, variable| {
-                if homes[variable] != id && !residents.contains(variable) {
+                if homes[variable] != id && !residents.contains(&variable) {
                     uses.push((variable, id));
                 }
             });

@@ -3,7 +3,9 @@
 use std::ops::Range;
 
 use cranelift_codegen::cursor::FuncCursor;
-use cranelift_codegen::ir::{self as clif, InstBuilder, SourceLoc, StackSlot, StackSlotData, StackSlotKind, Value, types};
+use cranelift_codegen::ir::{
+    self as clif, InstBuilder, SourceLoc, StackSlot, StackSlotData, StackSlotKind, Value, types,
+};
 use cranelift_entity::SecondaryMap;
 use r1ml_closure::ir::{BlockId, Function, Type, Variable};
 use r1ml_layout::WORD;
@@ -60,7 +62,7 @@ impl<'a> Frame<'a> {
             places: SecondaryMap::new(),
             last_use: SecondaryMap::new(),
             live_out: SecondaryMap::new(),
-            safepoints: Safepoints::new(area),
+            safepoints: Safepoints::new(clif, area),
         }
     }
 
@@ -151,7 +153,8 @@ impl<'a> Frame<'a> {
         collect: impl FnOnce(&mut FuncCursor, SourceLoc),
     ) -> Vec<Value> {
         let mut free = self.free_slots(self.tracked.iter().map(|&variable| self.places[variable]));
-        let slots: Vec<_> = roots.iter().map(|root| self.slot_for(cursor, self.places[root.0], &mut free)).collect();
+        let slots: Vec<_> =
+            roots.iter().map(|root| self.slot_for(cursor, self.places[root.0], &mut free)).collect();
         let mark = self.mark(&slots);
         collect(cursor, mark);
         roots.iter().zip(slots).map(|(root, slot)| self.load(cursor, root.0, slot)).collect()
@@ -208,7 +211,9 @@ impl<'a> Frame<'a> {
 
     fn forget_dead(&mut self, from: usize) {
         let mut tracked = std::mem::take(&mut self.tracked);
-        tracked.retain(|&variable| self.live_out[variable] == Some(self.block) || self.is_used_from(variable, from));
+        tracked.retain(|&variable| {
+            self.live_out[variable] == Some(self.block) || self.is_used_from(variable, from)
+        });
         self.tracked = tracked;
     }
 

@@ -13,9 +13,12 @@ impl Translator<'_> {
     pub(super) fn instruction(&mut self, instruction: &Instruction) {
         let (result, value) = match *instruction {
             Instruction::Unary(result, operator, operand) => (result, self.unary(operator, operand)),
-            Instruction::Binary(result, operator, left, right) => (result, self.binary(operator, left, right)),
+            Instruction::Binary(result, operator, left, right) => {
+                (result, self.binary(operator, left, right))
+            }
             Instruction::Select(result, condition, then, otherwise) => {
-                let (holds, then, otherwise) = (self.condition(condition), self.operand(then), self.operand(otherwise));
+                let (holds, then, otherwise) =
+                    (self.condition(condition), self.operand(then), self.operand(otherwise));
                 (result, self.builder.ins().select(holds, then, otherwise))
             }
             Instruction::Load(result, address) => {
@@ -31,24 +34,36 @@ impl Translator<'_> {
             }
             Instruction::LoadGlobal(result, global) => {
                 let address = self.word(self.environment.addresses.globals[global]);
-                (result, self.builder.ins().load(machine_type(self.function.variables[result]), TRUSTED, address, 0))
+                (
+                    result,
+                    self.builder.ins().load(
+                        machine_type(self.function.variables[result]),
+                        TRUSTED,
+                        address,
+                        0,
+                    ),
+                )
             }
             Instruction::Allocate(result, header, ref payload) => (result, self.allocate(header, payload)),
-            Instruction::Routine(result, routine, ref arguments) => match (result, self.routine(routine, arguments)) {
-                (Some(result), Some(value)) => (result, value),
-                _ => return,
-            },
+            Instruction::Routine(result, routine, ref arguments) => {
+                match (result, self.routine(routine, arguments)) {
+                    (Some(result), Some(value)) => (result, value),
+                    _ => return,
+                }
+            }
             Instruction::Call(ref results, ref call) => {
                 let values = self.call(call);
                 return results.iter().zip(values).for_each(|(&result, value)| self.define(result, value));
             }
             Instruction::Store(address, operand) => {
                 let (base, value) = (self.base(address), self.operand(operand));
-                return _ = self.builder.ins().store(TRUSTED, value, base, address.offset);
+                self.builder.ins().store(TRUSTED, value, base, address.offset);
+                return;
             }
             Instruction::StoreByte(address, operand) => {
                 let (base, value) = (self.base(address), self.operand(operand));
-                return _ = self.builder.ins().istore8(TRUSTED, value, base, address.offset);
+                self.builder.ins().istore8(TRUSTED, value, base, address.offset);
+                return;
             }
             Instruction::StoreValue(address, operand) => {
                 let base = self.base(address);
@@ -60,7 +75,8 @@ impl Translator<'_> {
                     return self.store_with_barrier(address, 0, operand);
                 }
                 let value = self.operand(operand);
-                return _ = self.builder.ins().store(TRUSTED, value, address, 0);
+                self.builder.ins().store(TRUSTED, value, address, 0);
+                return;
             }
         };
         self.define(result, value);

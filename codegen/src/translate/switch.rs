@@ -26,7 +26,8 @@ impl Translator<'_> {
     pub(super) fn switch(&mut self, operand: Operand, cases: &[(i64, BlockId)], default: BlockId) {
         let value = self.operand(operand);
         let block = &self.function.blocks[default];
-        let is_exhaustive = block.instructions.is_empty() && matches!(block.terminator, Terminator::Unreachable);
+        let is_exhaustive =
+            block.instructions.is_empty() && matches!(block.terminator, Terminator::Unreachable);
         let targets: Vec<_> = cases.iter().map(|case| case.1).chain([default]).collect();
         self.branch(&targets, |this, labels| {
             let default = labels.last().copied().filter(|_| !is_exhaustive || cases.is_empty());
@@ -56,7 +57,8 @@ impl Translator<'_> {
     }
 
     fn test_in_turn(&mut self, Scrutinee { value, default }: Scrutinee, mut cases: &[Case]) {
-        let last = default.or_else(|| cases.split_off_last().map(|case| case.1)).expect("a switch leads somewhere");
+        let last =
+            default.or_else(|| cases.split_off_last().map(|case| case.1)).expect("a switch leads somewhere");
         for &(key, label) in cases {
             let next = self.next_block();
             let is_equal = self.builder.ins().icmp_imm_s(IntCC::Equal, value, key);
@@ -67,14 +69,21 @@ impl Translator<'_> {
     }
 
     /// The cases differ by multiples of `1 << shift`.
-    fn jump_table(&mut self, Scrutinee { value, default }: Scrutinee, cases: &[Case], shift: u32, last_index: u64) {
+    fn jump_table(
+        &mut self,
+        Scrutinee { value, default }: Scrutinee,
+        cases: &[Case],
+        shift: u32,
+        last_index: u64,
+    ) {
         let first = cases[0].0;
         let distance = self.builder.ins().iadd_imm_s(value, first.wrapping_neg());
         // Rotating sends a value that lies between cases far out of range.
         let index = self.builder.ins().rotr_imm_u(distance, i64::from(shift));
         if let Some(default) = default {
             let next = self.next_block();
-            let is_beyond = self.builder.ins().icmp_imm_s(IntCC::UnsignedGreaterThan, index, last_index as i64);
+            let is_beyond =
+                self.builder.ins().icmp_imm_s(IntCC::UnsignedGreaterThan, index, last_index as i64);
             self.builder.ins().brif(is_beyond, default, &[], next, &[]);
             self.builder.switch_to_block(next);
         }

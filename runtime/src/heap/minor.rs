@@ -15,7 +15,7 @@ pub unsafe fn collect(old: &mut OldSpace, roots: &mut [Value]) {
         top = promote(root as *mut Value as Address, top);
     }
     stack::for_each_new_root(|root| top = promote(root, top));
-    for &field in remembered::take() {
+    for &mut field in remembered::take() {
         top = promote(field, top);
     }
     old.top = loop {

@@ -88,7 +88,11 @@ pub unsafe fn allocate(header: Header, roots: &mut [Value]) -> Value {
 pub unsafe fn reserve_for_frames(size: usize, roots: &mut [Value]) -> Address {
     nursery::bump(size).unwrap_or_else(|| {
         let heap = HEAP.get();
-        if size < LARGE_SIZE { heap.collect_and_allocate(size, roots) } else { heap.allocate_old(size, roots) }
+        if size < LARGE_SIZE {
+            heap.collect_and_allocate(size, roots)
+        } else {
+            heap.allocate_old(size, roots)
+        }
     })
 }
 

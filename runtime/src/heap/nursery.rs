@@ -44,7 +44,15 @@ pub unsafe fn bump(size: usize) -> Option<Address> {
 
 impl Nursery {
     pub const fn new() -> Nursery {
-        Nursery { start: LIMIT, size: 0, mapped: 0, top: 0, max_size: 0, is_fixed: false, calm_collections: 0 }
+        Nursery {
+            start: LIMIT,
+            size: 0,
+            mapped: 0,
+            top: 0,
+            max_size: 0,
+            is_fixed: false,
+            calm_collections: 0,
+        }
     }
 
     pub unsafe fn initialise(&mut self, settings: &Settings) {

@@ -51,7 +51,9 @@ impl Statistics {
         if !self.is_enabled {
             return;
         }
-        for (name, size) in [("allocated", self.allocated), ("promoted", self.promoted), ("peak heap", self.peak_size)] {
+        for (name, size) in
+            [("allocated", self.allocated), ("promoted", self.promoted), ("peak heap", self.peak_size)]
+        {
             _ = writeln!(StandardError, "gc: {name}: {} KiB", size / KIB);
         }
         for (name, Collections { count, nanoseconds }) in [("minor", &self.minor), ("major", &self.major)] {
