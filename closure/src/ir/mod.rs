@@ -5,11 +5,14 @@
 //! blocks stand in reverse postorder, so a definition comes before its uses. Nothing jumps to the
 //! first block. No variable ever points inside a heap block.
 
+mod print;
 mod routine;
+mod verify;
 
 use cranelift_entity::{PrimaryMap, entity_impl};
 pub use r1ml_layout::Header;
 pub use routine::Routine;
+pub(crate) use verify::verify;
 
 #[derive(Clone, Debug)]
 pub struct Program {

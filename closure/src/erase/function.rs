@@ -1,0 +1,128 @@
+//! Lambda lifting: nested lambdas become one function, which takes what they capture first.
+
+use std::rc::Rc;
+
+use r1ml_fc::{Term, Type, Variable};
+use rustc_hash::FxHashSet;
+
+use super::scope::Home;
+use super::{Destination, Eraser, erased};
+use crate::middle::{
+    Atom, Body, Call, Callee, Function, FunctionId, Head, Representation, Shape, Terminator,
+};
+
+#[derive(Clone)]
+pub struct Lifted {
+    pub function: FunctionId,
+    pub captures: Rc<[Variable]>,
+    /// How many parameters follow the captures.
+    pub arity: usize,
+}
+
+/// A function whose body is yet to be built.
+pub struct Pending<'a> {
+    lifted: Lifted,
+    term: &'a Term<'a>,
+    name: Option<Variable>,
+}
+
+impl<'a> Eraser<'a> {
+    pub(super) fn closure(&mut self, lifted: &Lifted) -> Atom {
+        self.make(Head::Closure(lifted.function), self.values(&lifted.captures))
+    }
+
+    pub(super) fn values(&self, variables: &[Variable]) -> Vec<Atom> {
+        variables.iter().map(|variable| self.frame.values[variable]).collect()
+    }
+
+    /// The function for a lambda, or for the value of a function binding with this name.
+    pub(super) fn lift(&mut self, term: &'a Term<'a>, name: Option<Variable>) -> Lifted {
+        let term = erased(term);
+        if let Some(lifted) = self.lifted.get(&std::ptr::from_ref(term)) {
+            return lifted.clone();
+        }
+        let captures = match name.map(|name| &self.homes[name]) {
+            Some(Home::Function(group)) => group.captures.clone(),
+            _ => self.captures(self.survey.free_variables(term).to_vec()).into(),
+        };
+        let text = match name {
+            Some(name) => self.source.variables[name.0 as usize].to_owned(),
+            None => format!("{}.fun", self.frame.name.trim_end_matches(".fun")),
+        };
+        let function = self.program.functions.push(Function { name: text, body: Body::default() });
+        let lifted = Lifted { function, captures, arity: self.parameters(term).0.len().max(1) };
+        self.lifted.insert(term, lifted.clone());
+        self.pending.push(Pending { lifted: lifted.clone(), term, name });
+        lifted
+    }
+
+    /// The variables whose values are needed to read these. Functions and aliases have no value.
+    pub(super) fn captures(&self, mut free: Vec<Variable>) -> Vec<Variable> {
+        let (mut captures, mut seen) = (Vec::new(), FxHashSet::default());
+        while let Some(variable) = free.pop() {
+            match &self.homes[variable] {
+                _ if !seen.insert(variable) => {}
+                Home::Function(group) => captures.extend_from_slice(&group.captures),
+                Home::Alias(value) => free.extend_from_slice(self.survey.free_variables(value)),
+                _ => captures.push(variable),
+            }
+        }
+        captures.sort_unstable();
+        captures.dedup();
+        captures
+    }
+
+    pub(super) fn function(&mut self, Pending { lifted, term, name }: Pending<'a>) {
+        let (parameters, result, body) = self.parameters(term);
+        self.define(lifted.function, result, |this| {
+            for &variable in lifted.captures.iter() {
+                let value = this.parameter(this.representations[variable]);
+                this.frame.values.insert(variable, value);
+            }
+            for &(variable, representation) in &parameters {
+                let value = this.parameter(representation);
+                this.bind(variable, value, representation);
+            }
+            if let Some(name) = name {
+                this.unpack_environment(name, term);
+            }
+            if parameters.is_empty() {
+                let argument = this.parameter(Representation::ANY);
+                let function = this.value(body);
+                this.end(Terminator::Call(Call::tail(Callee::Closure(function), vec![argument])));
+            } else {
+                this.deliver(body, Destination::Return);
+            }
+        });
+    }
+
+    /// If the function's group shares an environment, loads what this function needs of it.
+    fn unpack_environment(&mut self, name: Variable, term: &'a Term<'a>) {
+        let Home::Function(group) = self.homes[name].clone() else { return };
+        for variable in self.captures(self.survey.free_variables(term).to_vec()) {
+            if let Ok(index) = group.environment.binary_search(&variable) {
+                let environment = self.frame.values[&group.captures[0]];
+                let value = self.field(environment, Shape::Tuple, index, self.representations[variable]);
+                self.frame.values.insert(variable, value);
+            }
+        }
+    }
+
+    /// The parameters of directly nested lambdas, the result of the last, and its body.
+    fn parameters(
+        &self,
+        mut term: &'a Term<'a>,
+    ) -> (Vec<(Variable, Representation)>, Representation, &'a Term<'a>) {
+        let (mut parameters, mut result) = (Vec::new(), Representation::ANY);
+        while let Term::Lambda { parameter, ty: &Type::Function(from, _, to), body } = *term {
+            let representation = self.representation(from);
+            parameters.push((parameter, representation));
+            (result, term) = (self.representation(to), erased(body));
+            // A partial application would keep this argument alive for nothing.
+            if !self.survey.variables[parameter].is_used && representation != Representation::IMMEDIATE {
+                break;
+            }
+        }
+        (parameters, result, term)
+    }
+}

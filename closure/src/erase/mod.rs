@@ -1,0 +1,230 @@
+//! From Fc to the middle IR. Types become representations, patterns become tests, checks become
+//! branches, and each lambda becomes a closed function, when it is first mentioned.
+
+mod function;
+mod pattern;
+mod primitive;
+mod scope;
+mod survey;
+mod term;
+mod types;
+
+use std::ops::{Index, IndexMut};
+
+use cranelift_entity::PrimaryMap;
+use r1ml_fc::{self as fc, BuiltinTag, Primitive, Site, Term};
+use rustc_hash::FxHashMap;
+
+use self::function::{Lifted, Pending};
+use self::scope::Home;
+use self::survey::Survey;
+use crate::middle::{
+    Atom, BlockId, Body, Call, Callee, Constant, Constants, Function, FunctionId, Head, Operation, Program,
+    Representation, Terminator,
+};
+
+pub fn erase<'a>(source: &'a fc::Program<'a>, place: &'a dyn Fn(Site) -> String) -> Program {
+    let mut functions = PrimaryMap::new();
+    let [main, uncaught] = ["main", "uncaught"]
+        .map(|name| functions.push(Function { name: name.into(), body: Body::default() }));
+    let mut eraser = Eraser {
+        source,
+        place,
+        survey: Survey::of(source),
+        program: Program {
+            functions,
+            constants: Constants::default(),
+            globals: PrimaryMap::new(),
+            main,
+            uncaught,
+        },
+        homes: Table(vec![Home::Local; source.variables.len()]),
+        representations: Table(vec![Representation::ANY; source.variables.len()]),
+        lifted: FxHashMap::default(),
+        pending: Vec::new(),
+        builtin_tags: FxHashMap::default(),
+        frame: Frame::default(),
+    };
+    eraser.define(main, Representation::IMMEDIATE, |this| this.deliver(source.body, Destination::Return));
+    eraser.define(uncaught, Representation::IMMEDIATE, Eraser::uncaught);
+    while let Some(pending) = eraser.pending.pop() {
+        eraser.function(pending);
+    }
+    eraser.program
+}
+
+struct Eraser<'a> {
+    source: &'a fc::Program<'a>,
+    place: &'a dyn Fn(Site) -> String,
+    survey: Survey<'a>,
+    program: Program,
+    homes: Table<Home<'a>>,
+    /// Of what a closure holds for each variable.
+    representations: Table<Representation>,
+    lifted: FxHashMap<*const Term<'a>, Lifted>,
+    pending: Vec<Pending<'a>>,
+    builtin_tags: FxHashMap<BuiltinTag, Atom>,
+    frame: Frame,
+}
+
+/// The function being built.
+#[derive(Default)]
+struct Frame {
+    name: String,
+    body: Body,
+    current: BlockId,
+    values: FxHashMap<fc::Variable, Atom>,
+    /// Takes the exceptions raised here.
+    handler: Option<BlockId>,
+    /// Where the outermost alias being evaluated was read.
+    alias_site: Option<Site>,
+}
+
+/// What becomes of a term's value.
+#[derive(Clone, Copy)]
+enum Destination {
+    Return,
+    Block(BlockId),
+}
+
+/// Something for each variable of Fc.
+struct Table<T>(Vec<T>);
+
+impl Eraser<'_> {
+    fn define(&mut self, function: FunctionId, result: Representation, build: impl FnOnce(&mut Self)) {
+        let name = self.program.functions[function].name.clone();
+        let inner = Frame { name, body: Body::new([], vec![result]), ..Frame::default() };
+        let outer = std::mem::replace(&mut self.frame, inner);
+        build(self);
+        let mut body = std::mem::replace(&mut self.frame, outer).body;
+        body.arrange();
+        self.program.functions[function].body = body;
+    }
+
+    fn uncaught(&mut self) {
+        let exception = self.parameter(Representation::POINTER);
+        let (callee, arguments) = self.description(exception);
+        let text = self.call(callee, arguments);
+        let prefix = self.program.constants.string("uncaught exception ");
+        let message = self.operate(Primitive::StringConcatenate, vec![prefix, text]);
+        self.operate(Primitive::Abort, vec![message]);
+    }
+
+    fn builtin_tag(&mut self, tag: BuiltinTag) -> Atom {
+        if let Some(&known) = self.builtin_tags.get(&tag) {
+            return known;
+        }
+        let describe =
+            self.program.functions.push(Function { name: tag.name().into(), body: Body::default() });
+        self.define(describe, Representation::POINTER, |this| {
+            this.parameter(Representation::IMMEDIATE);
+            let text = this.program.constants.string(tag.name());
+            this.end(Terminator::Return(vec![text]));
+        });
+        let describe = self.make(Head::Closure(describe), Vec::new());
+        *self.builtin_tags.entry(tag).or_insert(self.program.constants.add(Constant::Tag(describe)))
+    }
+
+    fn parameter(&mut self, representation: Representation) -> Atom {
+        self.frame.body.add_parameter(BlockId::ENTRY, representation)
+    }
+
+    fn block<const N: usize>(&mut self, parameters: [Representation; N]) -> BlockId {
+        self.frame.body.add_block(parameters)
+    }
+
+    /// Goes on in a block of one parameter, and gives that.
+    fn resume(&mut self, block: BlockId) -> Atom {
+        self.frame.current = block;
+        Atom::Variable(self.frame.body.blocks[block].parameters[0])
+    }
+
+    fn emit(&mut self, operation: Operation, operands: Vec<Atom>, result: Representation) -> Atom {
+        self.frame.body.add_statement(self.frame.current, operation, operands, result)
+    }
+
+    fn end(&mut self, terminator: Terminator) {
+        self.frame.body.blocks[self.frame.current].terminator = terminator;
+    }
+
+    fn make(&mut self, head: Head, parts: Vec<Atom>) -> Atom {
+        if parts.is_empty() && matches!(head, Head::Data(_)) {
+            Atom::UNIT
+        } else if parts.iter().all(|part| part.is_static()) {
+            self.program.constants.add(Constant::Block(head, parts))
+        } else {
+            self.emit(Operation::Make(head), parts, Representation::POINTER)
+        }
+    }
+
+    /// Goes on where the condition holds, and gives the block where it does not.
+    fn branch(&mut self, condition: Atom) -> BlockId {
+        let (then, otherwise) = (self.block([]), self.block([]));
+        self.end(Terminator::Branch(condition, then, otherwise));
+        self.frame.current = then;
+        otherwise
+    }
+
+    /// Goes on where the condition holds. `fail` ends the block where it does not.
+    fn require(&mut self, condition: Atom, fail: impl FnOnce(&mut Self)) {
+        let failure = self.branch(condition);
+        let success = std::mem::replace(&mut self.frame.current, failure);
+        fail(self);
+        self.frame.current = success;
+    }
+
+    fn call(&mut self, callee: Callee, arguments: Vec<Atom>) -> Atom {
+        let next = self.block([Representation::ANY]);
+        let handler = self.frame.handler.map(|handler| {
+            let landing = self.block([Representation::POINTER]);
+            let body = &mut self.frame.body;
+            body.blocks[landing].terminator = Terminator::Jump(handler, body.arguments(landing));
+            landing
+        });
+        self.end(Terminator::Call(Call { callee, arguments, next: Some(next), handler }));
+        self.resume(next)
+    }
+
+    fn raise(&mut self, exception: Atom) {
+        self.end(match self.frame.handler {
+            Some(handler) => Terminator::Jump(handler, vec![exception]),
+            None => Terminator::Raise(exception),
+        });
+    }
+
+    fn send(&mut self, value: Atom, destination: Destination) {
+        self.end(match destination {
+            Destination::Return => Terminator::Return(vec![value]),
+            Destination::Block(block) => Terminator::Jump(block, vec![value]),
+        });
+    }
+}
+
+/// The term under all the forms that only concern types.
+fn erased<'a>(mut term: &'a Term<'a>) -> &'a Term<'a> {
+    while let Term::TypeLambda(_, inner)
+    | Term::TypeApply(inner, _)
+    | Term::Pack { value: inner, .. }
+    | Term::Open(inner, _)
+    | Term::Types { body: inner, .. }
+    | Term::Axioms(_, inner)
+    | Term::Cast(inner, _) = term
+    {
+        term = inner;
+    }
+    term
+}
+
+impl<T> Index<fc::Variable> for Table<T> {
+    type Output = T;
+
+    fn index(&self, variable: fc::Variable) -> &T {
+        &self.0[variable.0 as usize]
+    }
+}
+
+impl<T> IndexMut<fc::Variable> for Table<T> {
+    fn index_mut(&mut self, variable: fc::Variable) -> &mut T {
+        &mut self.0[variable.0 as usize]
+    }
+}

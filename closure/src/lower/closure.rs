@@ -1,0 +1,115 @@
+//! Closures, in the eval/apply style of Marlow and Peyton Jones, "Making a fast curry".
+//!
+//! A closure is flat: its code, then the arguments that it has. Its tag is the number that the code
+//! awaits. The code takes the closure and those arguments, as values, and gives a value.
+
+use r1ml_layout::{Kind, WORD};
+
+use super::builder::{Builder, FALSE, field};
+use super::{Code, MOST_ARGUMENTS};
+use crate::ir::{
+    BlockId, Call, Callee, Comparison, Condition, Header, Instruction, Operand, Terminator, Type,
+};
+use crate::middle::{FunctionId, Head};
+
+/// A function up to this size is copied into the code of its closures, which saves a jump.
+const COPIED_SIZE: usize = 24;
+
+impl Builder<'_, '_> {
+    /// Makes all but the last of the calls that apply a closure.
+    pub fn application(&mut self, closure: Operand, arguments: &[Operand], is_saturated: bool) -> Call {
+        let (now, later) = arguments.split_at(arguments.len().min(MOST_ARGUMENTS));
+        let mut code = self.load(field(closure, 0), Type::Word);
+        if !is_saturated {
+            let fits = Condition(Comparison::Equal, self.tag(closure), Operand::Word(now.len() as i64));
+            let otherwise = Operand::Function(self.lowerer.code(Code::Apply(now.len())));
+            code = self.define(Type::Word, |result| Instruction::Select(result, fits, code, otherwise));
+        }
+        let call = Call { callee: Callee::Indirect(code), arguments: [&[closure], now].concat() };
+        if later.is_empty() {
+            return call;
+        }
+        let rest = self.inner_call(call, [Type::Value])[0];
+        self.application(rest, later, is_saturated)
+    }
+
+    /// Like the next three, builds the function for one kind of `Code`, and gives its name.
+    pub fn entry(&mut self, id: FunctionId, captured: usize) -> String {
+        let function = &self.lowerer.source.functions[id];
+        let types = self.parameter_types(id);
+        let stored = |ty: &Type| if *ty == Type::Word { Type::Word } else { Type::Value };
+        let closure = self.parameter(BlockId::ENTRY, Type::Value);
+        let mut arguments = Vec::new();
+        for (index, ty) in types.iter().map(stored).enumerate().take(captured + MOST_ARGUMENTS) {
+            arguments.push(match index < captured {
+                true => self.load(field(closure, index + 1), ty),
+                false => self.parameter(BlockId::ENTRY, ty),
+            });
+        }
+        if arguments.len() < types.len() {
+            let (header, code) = self.lowerer.start_block(Head::Closure(id), arguments.len());
+            let longer = self.allocate(header, [code, arguments].concat());
+            self.end(Terminator::Return(vec![longer]));
+        } else if function.body.size() <= COPIED_SIZE || self.is_only_entry(id) {
+            self.body(&function.body, arguments);
+        } else {
+            let arguments =
+                arguments.into_iter().zip(types).map(|(value, ty)| self.convert(value, ty)).collect();
+            let (call, results) = self.direct_call(id, arguments);
+            self.tail_call(call, results);
+        }
+        format!("{}.closure", function.name)
+    }
+
+    /// Applies the closure to one argument at a time.
+    pub fn mismatched_application(&mut self, count: usize) -> String {
+        let (closure, arguments) = self.closure_parameters(count);
+        if count == 1 {
+            let awaited = self.tag(closure);
+            let mut cases: Vec<_> =
+                (2..=MOST_ARGUMENTS).map(|count| (count as i64, self.sibling())).collect();
+            for &(count, block) in &cases {
+                self.current = block;
+                let code = Operand::Function(self.lowerer.code(Code::Partial(count as usize - 1)));
+                let header = Header::new(Kind::Values, count as u16 - 1, 3 * WORD);
+                let partial = self.allocate(header, vec![code, closure, arguments[0]]);
+                self.end(Terminator::Return(vec![partial]));
+            }
+            self.current = BlockId::ENTRY;
+            let default = cases.pop().expect("a closure may await two arguments").1;
+            self.end(Terminator::Switch { value: awaited, cases, default });
+        } else {
+            let first = self.application(closure, &arguments[..1], false);
+            let rest = self.inner_call(first, [Type::Value])[0];
+            let call = self.application(rest, &arguments[1..], false);
+            self.end(Terminator::TailCall(call));
+        }
+        format!("apply{count}")
+    }
+
+    pub fn partial_application(&mut self, count: usize) -> String {
+        let (partial, mut arguments) = self.closure_parameters(count);
+        let closure = self.load(field(partial, 1), Type::Value);
+        arguments.insert(0, self.load(field(partial, 2), Type::Value));
+        let call = self.application(closure, &arguments, true);
+        self.end(Terminator::TailCall(call));
+        format!("partial{count}")
+    }
+
+    pub fn stack_entry(&mut self) -> String {
+        let (closure, _) = self.closure_parameters(0);
+        let call = self.application(closure, &[FALSE], false);
+        self.end(Terminator::TailCall(call));
+        "stackEntry".into()
+    }
+
+    fn closure_parameters(&mut self, count: usize) -> (Operand, Vec<Operand>) {
+        let closure = self.parameter(BlockId::ENTRY, Type::Value);
+        (closure, (0..count).map(|_| self.parameter(BlockId::ENTRY, Type::Value)).collect())
+    }
+
+    /// Whether the function's body is needed nowhere else yet. From now on, it is.
+    fn is_only_entry(&mut self, function: FunctionId) -> bool {
+        !std::mem::replace(&mut self.lowerer.is_called[function], true)
+    }
+}

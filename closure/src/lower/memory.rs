@@ -1,0 +1,131 @@
+//! Blocks, globals, refs and arrays.
+//!
+//! A `ref` or an array of floats always holds them unboxed. Code that does not know whether its
+//! elements are floats looks at the block's kind, or when it makes one, at the first element.
+
+use r1ml_layout::{Kind, WORD};
+
+use super::builder::{Builder, FALSE, Untagged, field};
+use super::{part_type, type_of};
+use crate::ir::{Address, Comparison, Condition, Header, Instruction, Operand, Routine, Type};
+use crate::middle::{Access, Atom, Body, Head, Operation, Representation, Statement};
+
+impl Builder<'_, '_> {
+    /// Lowers any operation but a primitive or a comparison.
+    pub fn operation(&mut self, body: &Body, statement: &Statement) -> Operand {
+        let (operands, representation) = (&statement.operands[..], body.variables[statement.result]);
+        let stored = if type_of(representation) == Type::Word { Type::Word } else { Type::Value };
+        match statement.operation {
+            Operation::Make(head) => {
+                let (header, mut words) = self.lowerer.start_block(head, operands.len());
+                words.extend(self.operands(operands, (0..).map(|index| part_type(head, index))));
+                self.allocate(header, words)
+            }
+            Operation::Field(shape, index) => {
+                let is_unboxed = part_type(Head::Data(shape), index as usize) == Type::Float;
+                let address = field(self.operand(operands[0], Type::Value), index as usize);
+                self.load(address, if is_unboxed { Type::Float } else { stored })
+            }
+            Operation::Tag => {
+                let block = self.operand(operands[0], Type::Value);
+                let tag = self.tag(block);
+                self.tagged(statement.result, Untagged::Plain(tag))
+            }
+            Operation::Select => {
+                let (condition, ty) = (self.condition(operands[0]), type_of(representation));
+                let (then, otherwise) = (self.operand(operands[1], ty), self.operand(operands[2], ty));
+                self.define(ty, |result| Instruction::Select(result, condition, then, otherwise))
+            }
+            Operation::Load(global) => {
+                self.operand(Atom::Global(global), type_of(self.lowerer.source.globals[global]))
+            }
+            Operation::Define(global) | Operation::Store(global) => {
+                let global = self.lowerer.global(global);
+                let value = self.operand(operands[0], self.lowerer.globals[global]);
+                self.emit(Instruction::StoreGlobal(global, value));
+                FALSE
+            }
+            Operation::Access(access, declared) => {
+                let element = match (access, operands.last()) {
+                    (Access::RefGet | Access::ArrayGet, _) | (_, None) => representation,
+                    (_, Some(&value)) => self.lowerer.source.representation(body, value),
+                };
+                self.access(access, element & declared, operands)
+            }
+            Operation::Primitive(_) | Operation::InRange | Operation::IsBlock => {
+                unreachable!("primitives and comparisons are lowered elsewhere")
+            }
+        }
+    }
+
+    /// The tag in a block's header, as a plain word.
+    pub fn tag(&mut self, base: Operand) -> Operand {
+        let address = Address { base, index: None, offset: Header::TAG_SHIFT as i32 / 8 };
+        self.define(Type::Word, |result| Instruction::LoadNarrow(result, 2, address))
+    }
+
+    fn access(&mut self, access: Access, element: Representation, operands: &[Atom]) -> Operand {
+        if element == Representation::FLOAT || element.is_within(Representation::DATA) {
+            return self.access_as(access, type_of(element), operands);
+        }
+        let boxed = |this: &mut Self| this.access_as(access, Type::Value, operands);
+        let unboxed = |this: &mut Self| {
+            let result = this.access_as(access, Type::Float, operands);
+            this.convert(result, Type::Value)
+        };
+        match (access, operands) {
+            (Access::RefMake | Access::ArrayMake, &[.., value]) => {
+                let value = self.operand(value, Type::Value);
+                self.choose(Condition(Comparison::Overlaps, value, Operand::Word(1)), boxed, |this| {
+                    let is_float = this.has_kind(value, Kind::Float);
+                    this.choose(is_float, unboxed, boxed)
+                })
+            }
+            _ => {
+                let block = self.operand(operands[0], Type::Value);
+                let is_unboxed = self.has_kind(block, Kind::Floats);
+                self.choose(is_unboxed, unboxed, boxed)
+            }
+        }
+    }
+
+    fn access_as(&mut self, access: Access, element: Type, operands: &[Atom]) -> Operand {
+        let (kind, make_array) = match element {
+            Type::Float => (Kind::Floats, Routine::FloatArrayMake),
+            _ => (Kind::Values, Routine::ArrayMake),
+        };
+        let address = match access {
+            Access::RefMake => {
+                let content = self.operand(operands[0], element);
+                return self.allocate(Header::new(kind, 0, WORD), vec![content]);
+            }
+            Access::ArrayMake => {
+                let operands = self.operands(operands, [Type::Word, element]);
+                return self.routine(make_array, operands);
+            }
+            Access::RefGet | Access::RefSet => field(self.operand(operands[0], Type::Value), 0),
+            Access::ArrayGet | Access::ArraySet => {
+                // Four times the tagged index is 4 more than the element's offset in the payload.
+                let base = self.operand(operands[0], Type::Value);
+                Address { base, index: Some((self.word(operands[1]), 4)), offset: WORD as i32 - 4 }
+            }
+        };
+        if matches!(access, Access::RefGet | Access::ArrayGet) {
+            return self.load(address, element);
+        }
+        let value = self.operand(operands[operands.len() - 1], element);
+        let may_move = element == Type::Value && self.function.type_of(value) == Type::Value;
+        self.emit(if may_move {
+            Instruction::StoreValue(address, value)
+        } else {
+            Instruction::Store(address, value)
+        });
+        FALSE
+    }
+
+    fn has_kind(&mut self, base: Operand, kind: Kind) -> Condition {
+        let address = Address { base, index: None, offset: 0 };
+        let actual = self.define(Type::Word, |result| Instruction::LoadNarrow(result, 1, address));
+        Condition(Comparison::Equal, actual, Operand::Word(kind as i64))
+    }
+}

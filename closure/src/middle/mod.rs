@@ -1,0 +1,235 @@
+//! The middle IR, on which the optimiser works: closed functions of basic blocks in SSA form.
+//!
+//! A function takes what it would capture as its first parameters, and a *closure* is a function
+//! with some of its arguments. So one form serves for lambdas, partial application and functors.
+//!
+//! Every call ends a block. Only a `Jump` leads to a block that has other predecessors, and nothing
+//! leads to the first block. Loops are entered only at their *header*. Between passes, blocks are
+//! *arranged*: all are reachable, and they stand in preorder of the dominator tree, so that only the
+//! back edge of a loop leads to an earlier block.
+
+mod body;
+mod constant;
+mod operation;
+mod representation;
+mod verify;
+
+use cranelift_entity::{PrimaryMap, entity_impl};
+
+pub use constant::{Constant, Constants};
+pub use operation::{Access, Head, Operation, Shape};
+pub use representation::Representation;
+pub use verify::verify;
+
+pub struct Program {
+    pub functions: PrimaryMap<FunctionId, Function>,
+    pub constants: Constants,
+    pub globals: PrimaryMap<GlobalId, Representation>,
+    /// Takes nothing, and runs once.
+    pub main: FunctionId,
+    /// Takes an exception that escaped `main`.
+    pub uncaught: FunctionId,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Function {
+    pub name: String,
+    pub body: Body,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Body {
+    pub results: Vec<Representation>,
+    pub variables: PrimaryMap<Variable, Representation>,
+    /// The parameters of the first block are the function's.
+    pub blocks: PrimaryMap<BlockId, Block>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Block {
+    pub parameters: Vec<Variable>,
+    pub statements: Vec<Statement>,
+    pub terminator: Terminator,
+}
+
+#[derive(Clone, Debug)]
+pub struct Statement {
+    pub result: Variable,
+    pub operation: Operation,
+    pub operands: Vec<Atom>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Atom {
+    Variable(Variable),
+    /// Any immediate: an integer, `char`, `bool`, `()` or constant constructor.
+    Int(i64),
+    /// The bits of a float.
+    Float(u64),
+    Constant(ConstantId),
+    /// The value that `Operation::Define` has given to a global by now.
+    Global(GlobalId),
+    /// Fills a place that nothing will read.
+    #[default]
+    Undefined,
+}
+
+#[derive(Clone, Debug, Default)]
+pub enum Terminator {
+    Jump(BlockId, Vec<Atom>),
+    /// To the first block if the atom is true.
+    Branch(Atom, BlockId, BlockId),
+    /// On an immediate, with a default. The cases ascend.
+    Switch(Atom, Vec<(i64, BlockId)>, BlockId),
+    Call(Call),
+    Return(Vec<Atom>),
+    Raise(Atom),
+    #[default]
+    Unreachable,
+}
+
+#[derive(Clone, Debug)]
+pub struct Call {
+    pub callee: Callee,
+    pub arguments: Vec<Atom>,
+    /// Takes the results as its parameters. `None` makes a tail call.
+    pub next: Option<BlockId>,
+    /// Takes an exception as its parameter. A tail call has none.
+    pub handler: Option<BlockId>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Callee {
+    /// With one argument for each parameter.
+    Direct(FunctionId),
+    /// Applied to one argument after another, whatever number it awaits. Gives one result.
+    Closure(Atom),
+    /// A closure that is known to await just these arguments.
+    Saturated(Atom),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct FunctionId(u32);
+entity_impl!(FunctionId, "f");
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct ConstantId(u32);
+entity_impl!(ConstantId, "constant");
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct GlobalId(u32);
+entity_impl!(GlobalId, "global");
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct BlockId(u32);
+entity_impl!(BlockId, "b");
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Variable(u32);
+entity_impl!(Variable, "v");
+
+impl BlockId {
+    pub const ENTRY: BlockId = BlockId(0);
+}
+
+impl Program {
+    pub fn representation(&self, body: &Body, atom: Atom) -> Representation {
+        match atom {
+            Atom::Variable(variable) => body.variables[variable],
+            Atom::Int(_) => Representation::IMMEDIATE,
+            Atom::Float(_) => Representation::FLOAT,
+            Atom::Constant(_) => Representation::POINTER,
+            Atom::Global(global) => self.globals[global],
+            Atom::Undefined => Representation::NONE,
+        }
+    }
+
+    pub fn arity(&self, function: FunctionId) -> usize {
+        self.functions[function].body.parameters().len()
+    }
+}
+
+impl Atom {
+    pub const UNIT: Atom = Atom::Int(0);
+
+    pub fn truth(value: bool) -> Atom {
+        Atom::Int(value.into())
+    }
+
+    pub fn variable(self) -> Option<Variable> {
+        match self {
+            Atom::Variable(variable) => Some(variable),
+            _ => None,
+        }
+    }
+
+    /// Whether it can be part of a constant.
+    pub fn is_static(self) -> bool {
+        !matches!(self, Atom::Variable(_) | Atom::Global(_))
+    }
+}
+
+impl Call {
+    pub fn tail(callee: Callee, arguments: Vec<Atom>) -> Call {
+        Call { callee, arguments, next: None, handler: None }
+    }
+}
+
+/// Defines the visitors of a terminator, by shared or by unique reference.
+macro_rules! visitors {
+    ($atoms:ident, $successors:ident $(, $mutable:tt)?) => {
+        pub fn $atoms(&$($mutable)? self, mut visit: impl FnMut(&$($mutable)? Atom)) {
+            match self {
+                Terminator::Jump(_, atoms) | Terminator::Return(atoms) => atoms.into_iter().for_each(visit),
+                Terminator::Branch(atom, ..) | Terminator::Switch(atom, ..) | Terminator::Raise(atom) => visit(atom),
+                Terminator::Call(Call { callee, arguments, .. }) => {
+                    if let Callee::Closure(closure) | Callee::Saturated(closure) = callee {
+                        visit(closure);
+                    }
+                    arguments.into_iter().for_each(visit);
+                }
+                Terminator::Unreachable => {}
+            }
+        }
+
+        pub fn $successors(&$($mutable)? self, mut visit: impl FnMut(&$($mutable)? BlockId)) {
+            match self {
+                Terminator::Jump(target, _) => visit(target),
+                Terminator::Branch(_, then, otherwise) => [then, otherwise].into_iter().for_each(visit),
+                Terminator::Switch(_, cases, default) => {
+                    cases.into_iter().map(|(_, target)| target).chain([default]).for_each(visit)
+                }
+                Terminator::Call(Call { next, handler, .. }) => next.into_iter().chain(handler).for_each(visit),
+                Terminator::Return(_) | Terminator::Raise(_) | Terminator::Unreachable => {}
+            }
+        }
+    };
+}
+
+impl Terminator {
+    visitors!(visit_atoms, visit_successors);
+    visitors!(visit_atoms_mut, visit_successors_mut, mut);
+
+    pub fn successors(&self) -> Vec<BlockId> {
+        let mut successors = Vec::new();
+        self.visit_successors(|&next| successors.push(next));
+        successors
+    }
+}
+
+impl Block {
+    pub fn visit_atoms(&self, mut visit: impl FnMut(&Atom)) {
+        self.statements.iter().flat_map(|statement| &statement.operands).for_each(&mut visit);
+        self.terminator.visit_atoms(visit);
+    }
+
+    pub fn visit_atoms_mut(&mut self, mut visit: impl FnMut(&mut Atom)) {
+        self.statements.iter_mut().flat_map(|statement| &mut statement.operands).for_each(&mut visit);
+        self.terminator.visit_atoms_mut(visit);
+    }
+
+    /// The variables that it defines.
+    pub fn variables(&self) -> impl Iterator<Item = Variable> {
+        self.parameters.iter().copied().chain(self.statements.iter().map(|statement| statement.result))
+    }
+}

@@ -1,0 +1,78 @@
+//! What a statement can do. None raises: every check is a branch before it.
+
+use r1ml_fc::{Effect, Primitive};
+
+use super::{FunctionId, GlobalId, Representation};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Operation {
+    /// On operands that have passed their checks. `IntEqual` compares any two words.
+    Primitive(Primitive),
+    /// On a `ref` or an array with such elements. One of floats always holds them unboxed.
+    Access(Access, Representation),
+    /// Whether the first integer is at least 0 and less than the second, which is not negative.
+    InRange,
+    /// The second operand if the first is true, and otherwise the third.
+    Select,
+    Make(Head),
+    Field(Shape, u32),
+    /// Whether a value of a data type is not a constant constructor.
+    IsBlock,
+    /// The number in the `Shape::Variant` of a block.
+    Tag,
+    /// Gives a global its only value. Stands in `main`, outside any loop or conditional.
+    Define(GlobalId),
+    /// Reads a global that is assigned by `Store`, and so is never an atom.
+    Load(GlobalId),
+    Store(GlobalId),
+}
+
+/// The operands are those of the Fc primitive of the same name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Access {
+    RefMake,
+    RefGet,
+    RefSet,
+    ArrayMake,
+    ArrayGet,
+    ArraySet,
+}
+
+/// What an immutable block is, apart from its parts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Head {
+    Data(Shape),
+    /// The parts are the first arguments, and at least one is missing.
+    Closure(FunctionId),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Shape {
+    /// A tuple, a record, or the only constructor of its type.
+    Tuple,
+    Variant(u16),
+    /// Starts with so many unboxed floats, and has no tag.
+    Flat(u16),
+}
+
+impl Operation {
+    /// Whether it gives equal results for equal operands, and does nothing else.
+    pub fn is_pure(self) -> bool {
+        match self {
+            Operation::Primitive(primitive) => primitive.signature().effect == Effect::Pure,
+            Operation::Access(..) | Operation::Define(_) | Operation::Load(_) | Operation::Store(_) => false,
+            _ => true,
+        }
+    }
+
+    /// Whether it can be left out if its result is not used.
+    pub fn is_removable(self) -> bool {
+        match self {
+            Operation::Access(access, _) => {
+                matches!(access, Access::RefMake | Access::RefGet | Access::ArrayGet)
+            }
+            Operation::Load(_) | Operation::Primitive(Primitive::BytesGet) => true,
+            _ => self.is_pure(),
+        }
+    }
+}
