@@ -186,9 +186,12 @@ impl<'a> Elaborator<'a> {
         env: Env<'a>,
     ) -> Vec<(DefinitionId, Code<'a>)> {
         let mut views = Vec::new();
-        let (Some(scope), Type::Record(fields)) =
-            (self.opened_members(record), *self.complete_signature(signature))
-        else {
+        let whole = self.complete_signature(signature);
+        let Type::Record(fields) = *whole else { return views };
+        let Some(scope) = self.opened_members(record) else {
+            // An inner signature shows this literal as a value of some abstract type.
+            let code = self.pass_or_report(record, whole, origin, env);
+            self.project_views(code, (signature, literal), &mut views);
             return views;
         };
         self.report_missing_fields(scope, fields, origin, env);
@@ -199,13 +202,10 @@ impl<'a> Elaborator<'a> {
             else {
                 continue;
             };
-            let route = Route::View(self.field_of(literal, name.text));
-            if let Some(Members::Sealed { signature, implementation }) =
-                self.members_of(Place::Declared(declaration, route))
-            {
+            if let Some(nested) = self.nested_literal(declaration, literal) {
                 let member = self.member(record, name, env);
                 let env = env.at(self.definitions[found].name.span);
-                views.extend(grow(|| self.make_views(member, (signature, implementation), origin, env)));
+                views.extend(grow(|| self.make_views(member, nested, origin, env)));
                 continue;
             }
             match self.pass_field(record, scope, field, env) {
@@ -214,5 +214,32 @@ impl<'a> Elaborator<'a> {
             }
         }
         views
+    }
+
+    /// As `make_views`, for a value that has the signature's type already.
+    fn project_views(
+        &mut self,
+        record: Code<'a>,
+        (signature, literal): (ScopeId, ScopeId),
+        views: &mut Vec<(DefinitionId, Code<'a>)>,
+    ) {
+        let mut declarations = self.fields_of(signature);
+        declarations.sort_by_key(|&id| self.definitions[id].name.text);
+        for (index, declaration) in declarations.into_iter().enumerate() {
+            let field = self.projection(record, index);
+            match self.nested_literal(declaration, literal) {
+                Some(nested) => grow(|| self.project_views(field, nested, views)),
+                None => views.push((declaration, field)),
+            }
+        }
+    }
+
+    /// The signature and the scope of the opened-up literal that `literal` has for a declaration.
+    fn nested_literal(&mut self, declaration: DefinitionId, literal: ScopeId) -> Option<(ScopeId, ScopeId)> {
+        let route = Route::View(self.field_of(literal, self.definitions[declaration].name.text));
+        match self.members_of(Place::Declared(declaration, route))? {
+            Members::Sealed { signature, implementation } => Some((signature, implementation)),
+            _ => None,
+        }
     }
 }
