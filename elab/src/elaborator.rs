@@ -9,6 +9,7 @@ use r1ml_frontend::{Diagnostic, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::matching::{Constraint, ConstraintId, OwnerId};
+use crate::output::ViewGraph;
 use crate::report::Alias;
 use crate::scope::{Block, BlockId, Definition, DefinitionId, Env, Mode, Scope, ScopeId, ScopeKind};
 use crate::types::{
@@ -46,8 +47,8 @@ pub struct Elaborator<'a> {
     pub list: DataId,
     /// For each sealed type, the types that some sealing implements it as, arguments aside.
     pub synonyms: FxHashMap<Variable, Vec<Variable>>,
-    /// The holes whose roots have been met.
-    pub looked_up: FxHashSet<Hole>,
+    /// The holes of the abstract types whose roots gave nothing but those same types.
+    pub found_as_itself: FxHashSet<Hole>,
     /// Pairs of data types that are known to be equal, and whether that took an axiom.
     pub equal_data: FxHashMap<TypePair, bool>,
 
@@ -74,6 +75,7 @@ pub struct Elaborator<'a> {
     // Output.
     pub variables: Vec<&'a str>,
     pub exported: FxHashMap<usize, (&'a fc::Type<'a>, usize)>,
+    pub views: ViewGraph,
     pub proved: FxHashMap<TypePair, Option<&'a fc::Coercion<'a>>>,
 
     // Reports.
@@ -113,7 +115,7 @@ impl<'a> Elaborator<'a> {
             data: PrimaryMap::new(),
             list: DataId::new(0),
             synonyms: FxHashMap::default(),
-            looked_up: FxHashSet::default(),
+            found_as_itself: FxHashSet::default(),
             equal_data: FxHashMap::default(),
             constraints: PrimaryMap::new(),
             owned: PrimaryMap::new(),
@@ -129,6 +131,7 @@ impl<'a> Elaborator<'a> {
             too_large_at: None,
             variables: Vec::new(),
             exported: FxHashMap::default(),
+            views: ViewGraph::default(),
             proved: FxHashMap::default(),
             diagnostics: Vec::new(),
             error_count: 0,

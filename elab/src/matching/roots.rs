@@ -40,7 +40,10 @@ impl<'a> Elaborator<'a> {
             (Type::Proxy(implementation), Type::Proxy(root)) => {
                 let root = self.normalize(root);
                 let open = self.unfold(root, env.sealing).unwrap_or(root);
-                self.looked_up.extend(open.head_hole());
+                let found = self.reveal(implementation, env.sealing).head_hole();
+                if found == open.head_hole() && !self.probing {
+                    self.found_as_itself.extend(found);
+                }
                 let _ = self.unify(implementation, open, env);
             }
             _ => {}

@@ -28,9 +28,7 @@ impl<'a> Elaborator<'a> {
     ) -> Matched<'a, Conversion<'a>> {
         match (*actual, *expected) {
             (Type::Error, _) | (_, Type::Error) => self.subtype_by_equality(actual, expected, env),
-            (Type::Hole(hole), _)
-                if self.holes[hole].any_size && !self.holes_in(expected).contains(&hole) =>
-            {
+            (Type::Hole(hole), _) if self.takes_whatever_size(hole, expected) => {
                 self.assign(hole, expected);
                 Ok(Conversion::Identity)
             }
@@ -73,6 +71,10 @@ impl<'a> Elaborator<'a> {
                             self.articulate(hole, other);
                             self.subtype(actual, expected, env)
                         }
+                        Err(Unfit::Escapes(variable)) if self.axiom(variable, env.sealing).is_some() => {
+                            self.articulate(hole, other);
+                            self.subtype(actual, expected, env)
+                        }
                         Err(reason) => mismatch(actual, expected, Problem::Unfit(reason)),
                     }
                 } else {
@@ -97,6 +99,12 @@ impl<'a> Elaborator<'a> {
                 unfolded.unwrap_or_else(|| self.subtype_by_equality(actual, expected, env))
             }
         }
+    }
+
+    /// Whether `hole` is the result of a call that cannot return, and can stand for `ty` as it is.
+    fn takes_whatever_size(&mut self, hole: Hole, ty: Ty<'a>) -> bool {
+        let HoleState { any_size, level, region, .. } = self.holes[hole];
+        any_size && !self.holes_in(ty).contains(&hole) && self.lower(ty, level, region).is_ok()
     }
 
     /// STYPE, SBOOL, SRIGID and SREFL.

@@ -76,6 +76,14 @@ impl<'a> Elaborator<'a> {
                 }
                 self.fill(hole, ty)?;
             }
+            // The name of a sealed type may be out of the hole's reach while its implementation is not.
+            Err(Unfit::Escapes(variable))
+                if let Some(implementation) = self.axiom(variable, env.sealing)
+                    && !self.is_recursive(variable, env.sealing) =>
+            {
+                let unfolded = self.substitute(ty, &[variable], &[implementation]);
+                return grow(|| self.unify_hole(hole, unfolded, env)).map(|_| true);
+            }
             result => result?,
         }
         Ok(false)

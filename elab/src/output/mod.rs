@@ -6,10 +6,12 @@ mod evidence;
 mod export;
 mod scope;
 mod terms;
+mod view;
 
 use r1ml_fc as fc;
 
 pub use export::export_literal;
+pub use view::ViewGraph;
 
 use crate::matching::Slot;
 use crate::scope::Env;

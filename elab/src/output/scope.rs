@@ -3,7 +3,7 @@
 use r1ml_fc as fc;
 
 use super::{Code, Term};
-use crate::scope::{Definition, DefinitionId, JobState, Kind, Progress, ScopeId};
+use crate::scope::{DefinitionId, JobState, Kind, Progress, ScopeId};
 use crate::types::{RegionId, SealingId, Type};
 use crate::typing::DataId;
 use crate::{Elaborator, grow};
@@ -39,16 +39,7 @@ impl<'a> Elaborator<'a> {
         let mut items = Vec::new();
         self.add_items(inner, &mut items);
         for (declaration, code) in std::mem::take(&mut self.definitions[id].job.views) {
-            let Definition { variable, name, .. } = self.definitions[declaration];
-            let ty = self.declared_type(declaration, name.span);
-            let (site, ty, value) = (fc::Site(name.span.start), self.export(ty), self.build(code));
-            items.push(fc::Item::Binding(fc::Binding {
-                variable,
-                site,
-                timing: fc::Timing::Alias,
-                ty,
-                value,
-            }));
+            items.push(fc::Item::Binding(self.view_binding(declaration, code)));
         }
         let axioms = self.scopes[inner].env.sealing.map_or(&[][..], |sealing| self.axioms(sealing));
         fc::Item::Sealed(axioms, self.slice(&items))

@@ -75,6 +75,9 @@ pub enum Error {
         ty: String,
     },
     DataInType,
+    TooManyConstructors {
+        limit: usize,
+    },
     Undetermined,
     TypeTooLarge,
 

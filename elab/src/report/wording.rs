@@ -182,6 +182,9 @@ pub fn word(span: Span, error: Error) -> Diagnostic {
         Error::UnreachableArm => {
             Diagnostic::warning(span, "this arm is unreachable").label("the arms above take all its cases")
         }
+        Error::TooManyConstructors { limit } => {
+            at(&format!("a `data` may have at most {limit} constructors")).label("this is one too many")
+        }
         Error::MatchTooLarge => {
             at("this `match` has too many cases to check").help("split it into smaller ones")
         }

@@ -239,7 +239,8 @@ impl<'a> Elaborator<'a> {
         }
         for ((&id, holes), reached) in group.iter().zip(holes).zip(reached) {
             let generalised: Vec<Variable> = holes.iter().map(|hole| variable_of[hole]).collect();
-            let mut borrowed: Vec<Variable> = reached.iter().filter_map(|hole| variable_of.get(hole)).copied().collect();
+            let mut borrowed: Vec<Variable> =
+                reached.iter().filter_map(|hole| variable_of.get(hole)).copied().collect();
             borrowed.retain(|variable| !generalised.contains(variable));
             if let Some(result) = self.definitions[id].job.result.filter(|_| self.is_inferred(id)) {
                 let ty = self.forall(Quantifier::Implicit, &generalised, result.ty);

@@ -4,8 +4,8 @@ use r1ml_frontend::Span;
 use r1ml_frontend::ast::Name;
 
 use super::{DefinitionId, Env, Kind, Members, Open, Place, Progress, ScopeId, ScopeKind};
-use crate::Elaborator;
 use crate::types::{Field, Ty, Type, find_field};
+use crate::{Elaborator, grow};
 
 /// One scope in this many remembers where its lookups led.
 const SHORTCUT_SPACING: u32 = 32;
@@ -92,23 +92,28 @@ impl<'a> Elaborator<'a> {
 
     /// Sees through imports and bare names.
     pub fn place_of(&mut self, id: DefinitionId) -> Place<'a> {
-        let definition = &self.definitions[id];
-        match (definition.kind, self.scopes[definition.home].parent) {
-            (Kind::Import(file), _) => Place::Definition(file),
-            (Kind::Pun, Some(outside)) => {
-                let (name, home, env) = (definition.name, definition.home, self.env_of(id));
-                if std::mem::replace(&mut self.definitions[id].shape, Progress::Active).is_active() {
-                    self.report_cycle(id, name.span);
-                    return Place::Value(self.error_value());
-                }
-                let opened = self.lookup_opened(home, name, Skip::Nothing, &mut None, env);
-                let place =
-                    opened.unwrap_or_else(|| self.lookup(name, Skip::Nothing, Env { scope: outside, ..env }));
-                self.definitions[id].shape = Progress::Fresh;
-                place
-            }
+        match self.definitions[id].kind {
+            Kind::Import(file) => Place::Definition(file),
+            Kind::Pun => grow(|| self.bare_name(id)),
             _ => Place::Definition(id),
         }
+    }
+
+    /// A bare name means what its record has opened, or else what is outside the record.
+    fn bare_name(&mut self, id: DefinitionId) -> Place<'a> {
+        let (name, home, env) = (self.definitions[id].name, self.definitions[id].home, self.env_of(id));
+        if std::mem::replace(&mut self.definitions[id].shape, Progress::Active).is_active() {
+            self.report_cycle(id, name.span);
+            self.definitions[id].kind = Kind::Error;
+            return Place::Definition(id);
+        }
+        let outside = Env { scope: self.scopes[home].parent.unwrap_or(self.library), ..env };
+        let opened = self.lookup_opened(home, name, Skip::Nothing, &mut None, env);
+        let place = opened.unwrap_or_else(|| self.lookup(name, Skip::Nothing, outside));
+        // Through an `open`, the place may be a sealed module's view of this very name.
+        self.gate(place);
+        self.definitions[id].shape = Progress::Fresh;
+        place
     }
 
     fn scope_that_may_have(&mut self, mut scope: ScopeId, name: &'a str) -> Option<ScopeId> {
@@ -199,7 +204,18 @@ impl<'a> Elaborator<'a> {
 
     fn has_member(&mut self, module: Place<'a>, name: &str, env: Env<'a>) -> bool {
         match self.members_of(module) {
-            Some(members) => self.field_of(members.scope(), name).is_some(),
+            Some(members) => {
+                // A bare name does not find itself by way of its own record.
+                let scope = match members {
+                    Members::Sealed { implementation, .. } => implementation,
+                    _ => members.scope(),
+                };
+                let is_asking = self
+                    .field_of(scope, name)
+                    .map(|id| &self.definitions[id])
+                    .is_some_and(|field| matches!(field.kind, Kind::Pun) && field.shape.is_active());
+                !is_asking && self.field_of(members.scope(), name).is_some()
+            }
             // After a faulty `open`, any unknown name may have been meant to come from it.
             None => self.value_fields(module, env).map_or_else(
                 || !self.is_defined_anywhere(name, env),

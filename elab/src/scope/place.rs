@@ -183,7 +183,8 @@ impl<'a> Elaborator<'a> {
     /// The value of an annotated definition or a declared field, without asking for its type.
     fn place_code(&mut self, place: Place<'a>, env: Env<'a>) -> Code<'a> {
         match place {
-            Place::Definition(id) | Place::Declared(id, Route::View(_)) => self.variable_code(id, env),
+            Place::Definition(id) => self.variable_code(id, env),
+            Place::Declared(id, Route::View(_)) => self.view_code(id, env),
             Place::Declared(_, Route::Projection(code, _)) => code,
             Place::Record(_) | Place::Value(_) => self.read(place, env).code,
         }

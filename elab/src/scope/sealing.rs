@@ -9,7 +9,7 @@ use super::place::Route;
 use super::{DefinitionId, Env, JobState, Kind, Members, Place, ScopeId, Skip};
 use crate::output::Code;
 use crate::report::{Error, Origin};
-use crate::types::{ERROR, Effect, Sealing, SealingId, Type, Variable, find_field};
+use crate::types::{ERROR, Effect, Sealing, SealingId, Ty, Type, Variable, find_field};
 use crate::typing::{Expected, Goal, Typed, checks_inward};
 use crate::{Elaborator, grow};
 
@@ -48,7 +48,7 @@ impl<'a> Elaborator<'a> {
             let code = self.pass_or_report(place, expected.ty, expected.origin, inside);
             Typed { code, ty: expected.ty, effect: place.effect() }
         };
-        self.check_axioms(sealing, inside);
+        self.check_axioms(inside);
         let code = self.code(move |this| {
             let (axioms, body) = (this.axioms(sealing), this.build(typed.code));
             this.term(fc::Term::Axioms(axioms, body))
@@ -71,12 +71,14 @@ impl<'a> Elaborator<'a> {
     }
 
     /// Reports an abstract type that is nothing but itself, directly or through other sealings.
-    fn check_axioms(&mut self, sealing: SealingId, inside: Env<'a>) {
+    fn check_axioms(&mut self, inside: Env<'a>) {
+        let Some(sealing) = inside.sealing else { return };
         for &root in self.sealings[sealing].roots {
             let hole = self.sealings[sealing].implementations[&root];
             let mut body = self.normalize(hole);
-            // A lookup that left the hole as it was found the abstract type itself.
-            let is_itself = matches!(*hole, Type::Hole(hole) if self.holes[hole].solution.is_none() && self.looked_up.contains(&hole));
+            let is_itself = body.head_hole().is_some_and(|open| {
+                matches!(*hole, Type::Hole(hole) if hole == open) && self.found_as_itself.contains(&open)
+            });
             while let Type::Lambda(_, inner) = *body {
                 body = self.normalize(inner);
             }
@@ -96,7 +98,7 @@ impl<'a> Elaborator<'a> {
         }
     }
 
-    fn holes_for_parameters(&mut self, variable: Variable, env: Env<'a>) -> Vec<&'a Type<'a>> {
+    fn holes_for_parameters(&mut self, variable: Variable, env: Env<'a>) -> Vec<Ty<'a>> {
         self.info(variable).kind.0.iter().map(|&kind| self.hole_at(kind, env.level, env.region)).collect()
     }
 
@@ -140,16 +142,17 @@ impl<'a> Elaborator<'a> {
         let origin = Origin::Annotation { name: Some(name.text), span: annotation.span };
         self.open_axioms(roots, inside);
 
-        let mut effect = self.complete_against(implementation, ty, origin, inside);
+        // The axioms are checked before the values too, which could fill a type that is just itself.
+        self.look_up_roots(implementation, ty, origin, inside);
+        self.check_axioms(inside);
+        let mut effect = self.complete(implementation);
         let views = self.make_views(
             Place::Record(implementation),
             (signature, implementation),
             origin,
             inside.unchecked(),
         );
-        if let Some(sealing) = inside.sealing {
-            self.check_axioms(sealing, inside);
-        }
+        self.check_axioms(inside);
         if let Some(&root) = roots.first() {
             effect = Effect::Impure(Some(self.info(root).span));
         }
@@ -159,21 +162,14 @@ impl<'a> Elaborator<'a> {
         effect
     }
 
-    /// Elaborates a literal's definitions, with what is expected of them and roots first.
-    pub fn complete_against(
-        &mut self,
-        scope: ScopeId,
-        expected: &'a Type<'a>,
-        origin: Origin<'a>,
-        env: Env<'a>,
-    ) -> Effect {
+    /// What comes before a literal's definitions are elaborated: its roots, and what is expected of each.
+    pub fn look_up_roots(&mut self, scope: ScopeId, expected: Ty<'a>, origin: Origin<'a>, env: Env<'a>) {
         self.guide(scope, expected, origin);
         if self.has_open_roots(expected, env) {
             self.match_place_roots(Place::Record(scope), expected, env);
             // A field whose type is one of the roots now has a form to go by.
             self.guide(scope, expected, origin);
         }
-        self.complete(scope)
     }
 
     /// Matches `record` with a signature. `literal` is the scope in which `member` looks for the

@@ -119,10 +119,12 @@ impl<'a> Elaborator<'a> {
     /// implementation is not known yet, or that contains the variable itself.
     pub fn is_opaque(&mut self, variable: Variable, sealing: Option<SealingId>) -> bool {
         let Some(implementation) = self.axiom(variable, sealing) else { return true };
-        if self.normalize(implementation).head_hole().is_some() {
-            return true;
-        }
-        let (mut work, mut reached) = (vec![implementation], FxHashSet::default());
+        self.normalize(implementation).head_hole().is_some() || self.is_recursive(variable, sealing)
+    }
+
+    /// Whether unfolding `variable` leads to a type that contains it.
+    pub fn is_recursive(&mut self, variable: Variable, sealing: Option<SealingId>) -> bool {
+        let (mut work, mut reached) = (Vec::from_iter(self.axiom(variable, sealing)), FxHashSet::default());
         while let Some(ty) = work.pop() {
             let mut found = Vec::new();
             self.walk(ty, &mut |part| {

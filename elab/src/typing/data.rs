@@ -19,6 +19,9 @@ use crate::report::Error;
 use crate::scope::{DefinitionId, Env, Kind, Mode, Place, Progress, ScopeId, ScopeKind, Skip};
 use crate::types::{Data, ERROR, EXN, Effect, RegionId, Ty, Type, Variable, Variant, address};
 
+/// A constructor's tag has 16 bits.
+const CONSTRUCTOR_LIMIT: usize = u16::MAX as usize;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct DataId(u32);
 entity_impl!(DataId);
@@ -47,6 +50,9 @@ struct Instance<'a> {
 
 impl<'a> Elaborator<'a> {
     pub fn declare_data(&mut self, scope: ScopeId, syntax: &'a ast::Data<'a>, span: Span) {
+        if let Some(excess) = syntax.variants.get(CONSTRUCTOR_LIMIT) {
+            self.report(excess.name.span, Error::TooManyConstructors { limit: CONSTRUCTOR_LIMIT });
+        }
         let data = self.data.next_key();
         let head = self.add(scope, syntax.name, span, Kind::DataType(data));
         // The variables are made with the head, when the kinds of its parameters are known.

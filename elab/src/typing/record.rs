@@ -44,7 +44,8 @@ impl<'a> Elaborator<'a> {
         let is_faulty = base.is_some_and(|(_, base, _)| matches!(base.ty, Type::Error));
         let mut record = match self.expected_form(goal, env) {
             Some(Expected { ty: ty @ &Type::Record(fields), origin }) if !is_faulty => {
-                let effect = self.complete_against(inner.scope, ty, origin, inner);
+                self.look_up_roots(inner.scope, ty, origin, inner);
+                let effect = self.complete(inner.scope);
                 Typed { code: self.conform(inner.scope, fields, origin, inner), ty, effect }
             }
             _ => {
