@@ -2,6 +2,8 @@
 
 use std::mem;
 
+use smallvec::SmallVec;
+
 use super::Stop;
 use super::machine::Stack;
 
@@ -34,12 +36,15 @@ impl Value {
     }
 }
 
+/// Most blocks are small, and then need no allocation of their own.
+type Fields = SmallVec<[Value; 3]>;
+
 enum Object {
     /// The tag is the index of a constructor, or the label of a closure's code. The tag of an
     /// exception is its `describe` closure, and an exception is a pair of that and its arguments.
     Block {
         tag: usize,
-        fields: Box<[Value]>,
+        fields: Fields,
     },
     /// Also a string.
     Bytes(Box<[u8]>),
@@ -52,10 +57,10 @@ impl Object {
     fn size(&self) -> usize {
         size_of::<Object>()
             + match self {
-                Object::Block { fields, .. } => size_of_val(&**fields),
+                Object::Block { fields, .. } if fields.spilled() => size_of_val(&**fields),
                 Object::Bytes(bytes) => bytes.len(),
                 Object::Stack(Some(stack)) => stack.size(),
-                Object::Stack(None) | Object::Free => 0,
+                Object::Block { .. } | Object::Stack(None) | Object::Free => 0,
             }
     }
 
@@ -83,7 +88,7 @@ impl Heap {
         Heap { objects: Vec::new(), free: Vec::new(), allowance: LEAST_ALLOWANCE, limit }
     }
 
-    pub fn new_block(&mut self, tag: usize, fields: impl Into<Box<[Value]>>) -> Value {
+    pub fn new_block(&mut self, tag: usize, fields: impl Into<Fields>) -> Value {
         self.allocate(Object::Block { tag, fields: fields.into() })
     }
 

@@ -113,7 +113,10 @@ impl<'m, 'h> Machine<'m, 'h> {
             Instruction::Load(slot) => *stack.slot(slot),
             Instruction::Captured(index) => heap.fields(*stack.slot(CLOSURE))[index],
             Instruction::Build { tag, size } => {
-                heap.new_block(tag, stack.values.split_off(stack.values.len() - size))
+                let start = stack.values.len() - size;
+                let block = heap.new_block(tag, &stack.values[start..]);
+                stack.values.truncate(start);
+                block
             }
             Instruction::Field(index) => heap.fields(stack.pop())[index],
             Instruction::Read { variable, read, definition } => match heap.fields(stack.pop())[0] {
@@ -199,7 +202,7 @@ impl<'m, 'h> Machine<'m, 'h> {
             Escape::Stop(stop) => return Err(stop),
             Escape::Raise(exception) => exception,
             Escape::RaiseBuiltin(tag) => {
-                self.heap.new_block(0, [self.code.constants[tag as usize], Value::UNIT])
+                self.heap.new_block(0, [self.code.constants[tag as usize], Value::UNIT].as_slice())
             }
         };
         // The program has a handler around it, so only describing an uncaught exception finds none.

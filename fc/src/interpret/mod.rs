@@ -60,10 +60,19 @@ pub struct Limits {
 }
 
 impl Default for Limits {
-    /// Room for the ten million frames that the language promises.
+    /// Room for the ten million frames that the language promises, if the process can have as much.
     fn default() -> Limits {
-        Limits { steps: u64::MAX, heap_bytes: 4 << 30, stack_bytes: 2 << 30 }
+        // A failed allocation would abort, and a growing vector takes twice what it holds.
+        let quarter = largest_allocation(16 << 30) / 4;
+        Limits { steps: u64::MAX, heap_bytes: quarter, stack_bytes: quarter.min(2 << 30) }
     }
+}
+
+fn largest_allocation(mut bytes: usize) -> usize {
+    while std::hint::black_box(&mut Vec::<u8>::new()).try_reserve_exact(bytes).is_err() {
+        bytes = bytes / 8 * 7;
+    }
+    bytes
 }
 
 /// The exit status after a fatal error.

@@ -99,11 +99,11 @@ impl Machine<'_, '_> {
             }
             BytesFreeze => a,
 
-            RefMake => heap.new_block(0, [a]),
+            RefMake => heap.new_block(0, [a].as_slice()),
             RefGet => heap.fields(a)[0],
             RefSet => assign(&mut heap.fields(a)[0], b),
 
-            ArrayEmpty => heap.new_block(0, []),
+            ArrayEmpty => heap.new_block(0, Vec::new()),
             ArrayMake => {
                 let mut elements = heap.reserve(natural(a)?)?;
                 elements.resize(natural(a)?, b);

@@ -71,7 +71,7 @@ impl<'a> Translator<'a, '_> {
     fn program(&mut self, body: &'a Term<'a>) {
         let describers = BuiltinTag::ALL.map(|tag| (tag, self.label()));
         for (_, label) in describers {
-            self.code.constants.push(self.heap.new_block(label, []));
+            self.code.constants.push(self.heap.new_block(label, Vec::new()));
         }
 
         let uncaught = self.label();
