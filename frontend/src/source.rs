@@ -7,7 +7,7 @@ use bumpalo::Bump;
 use crate::error::SyntaxError;
 use crate::{Diagnostic, MAX_FILE_SIZE, Span, encoding};
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct SourceMap<'a> {
     sources: Vec<Source<'a>>,
 }

@@ -1,0 +1,56 @@
+//! The command that runs the fuzzers and the size benchmark. docs/testing.md is its manual.
+
+mod campaign;
+mod growth;
+
+use std::error::Error;
+use std::io::{self, Write};
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use bumpalo::Bump;
+use clap::Parser;
+use r1ml_fuzz::{Cases, Kind};
+
+#[derive(Parser)]
+enum Command {
+    /// Try a range of seeds, and save each new fault, shrunk
+    Run(campaign::Campaign),
+    /// Print the program of one seed
+    Show { kind: Kind, seed: u64 },
+    /// Try one file in every way, and print it shrunk if it shows a fault
+    Shrink {
+        file: PathBuf,
+        /// Count a refusal as a fault
+        #[arg(long)]
+        well_typed: bool,
+    },
+    /// Build and run huge programs at a tenth of their size and in full, and compare the costs
+    Size(growth::Growth),
+}
+
+/// Whether all went well.
+type Outcome = Result<bool, Box<dyn Error>>;
+
+fn main() -> ExitCode {
+    match run(Command::parse()) {
+        Ok(true) => ExitCode::SUCCESS,
+        Ok(false) => ExitCode::FAILURE,
+        Err(error) => {
+            eprintln!("error: {error}");
+            ExitCode::from(2)
+        }
+    }
+}
+
+fn run(command: Command) -> Outcome {
+    match command {
+        Command::Run(campaign) => campaign.run(),
+        Command::Show { kind, seed } => {
+            io::stdout().write_all(&Cases::load(&Bump::new())?.get(kind, seed, &|_| ()).0)?;
+            Ok(true)
+        }
+        Command::Shrink { file, well_typed } => campaign::shrink_file(&file, well_typed),
+        Command::Size(growth) => growth.run(),
+    }
+}

@@ -1,0 +1,207 @@
+//! Takes one program through the compiler, and compares every way to run it with the interpreter.
+
+use std::cell::Cell;
+use std::panic::{self, AssertUnwindSafe};
+use std::{fmt, io};
+
+use bumpalo::Bump;
+use r1ml::{Analysis, Colour};
+use r1ml_codegen::Target;
+use r1ml_fc::{self as fc, Host, Limits, OpenMode};
+use r1ml_frontend::Severity;
+
+use crate::native::{self, Executable};
+
+/// Small enough that a collection at every allocation is still quick.
+const LIMITS: Limits = Limits { steps: 300_000, heap_bytes: 1 << 20, stack_bytes: 1 << 20 };
+
+#[derive(Clone, Copy)]
+pub struct Plan {
+    pub must_be_accepted: bool,
+    /// Native runs before this one are left out.
+    pub first_native: Stage,
+    pub last: Stage,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Stage {
+    /// Parsing, elaboration and the wording of errors.
+    Analysis,
+    Acceptance,
+    FcCheck,
+    Interpreter,
+    Unoptimised,
+    Optimised,
+    /// Both executables again, with a collection at every allocation.
+    Stress,
+    /// Optimised, on the other target, with and without stress.
+    Foreign,
+}
+
+#[derive(Debug)]
+pub enum Verdict {
+    /// Every run did the same, and ended with this status.
+    Agreed(u8),
+    /// With an error in its own text.
+    Refused,
+    /// It passed the Fc checker, but runs too long or uses files, the clock or the environment.
+    Inconclusive,
+    Faulty(Fault),
+}
+
+#[derive(Debug)]
+pub struct Fault {
+    pub stage: Stage,
+    /// One line, which stays the same while the program shrinks.
+    pub summary: String,
+    pub detail: String,
+}
+
+/// All that can be seen of a run.
+#[derive(Default, PartialEq)]
+pub(crate) struct Behaviour {
+    pub status: u8,
+    pub output: Vec<u8>,
+    pub errors: Vec<u8>,
+}
+
+pub fn trial(source: &[u8], plan: Plan) -> Verdict {
+    stages(source, plan).unwrap_or_else(Verdict::Faulty)
+}
+
+fn stages(source: &[u8], plan: Plan) -> Result<Verdict, Fault> {
+    let arena = Bump::new();
+    let options = r1ml_elab::Options { signature: true, ..Default::default() };
+    let analysis = at(Stage::Analysis, || Ok(r1ml::analyse_text(&arena, source, options)))?;
+    let errors = at(Stage::Analysis, || first_error(&analysis))?;
+    let Some(program) = &analysis.outcome.program else {
+        return if plan.must_be_accepted {
+            at(Stage::Acceptance, || Err(errors))
+        } else {
+            Ok(Verdict::Refused)
+        };
+    };
+    at(Stage::FcCheck, || fc::check(program).map_err(|error| error.to_string()))?;
+    let Some(expected) = at(Stage::Interpreter, || Ok(interpret(&analysis, program)))? else {
+        return Ok(Verdict::Inconclusive);
+    };
+
+    let wanted = |stage| (plan.first_native..=plan.last).contains(&stage);
+    let build = |target, optimise| Executable::build(program, &|site| analysis.place(site), target, optimise);
+    for (stage, optimise) in [(Stage::Unoptimised, false), (Stage::Optimised, true)] {
+        if wanted(stage) || wanted(Stage::Stress) {
+            let executable = at(stage, || build(Target::host(), optimise))?;
+            at(stage, || compare(&expected, &executable.run(false)?))?;
+            if wanted(Stage::Stress) {
+                at(Stage::Stress, || compare(&expected, &executable.run(true)?))?;
+            }
+        }
+    }
+    if wanted(Stage::Foreign) {
+        at(Stage::Foreign, || {
+            let executable = build(native::foreign(), true)?;
+            [false, true].into_iter().try_for_each(|stress| compare(&expected, &executable.run(stress)?))
+        })?;
+    }
+    Ok(Verdict::Agreed(expected.status))
+}
+
+/// Blames a stage for an error or a panic.
+fn at<T>(stage: Stage, work: impl FnOnce() -> Result<T, String>) -> Result<T, Fault> {
+    let result = panic::catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|payload| {
+        let text = payload.downcast_ref::<String>().map(String::as_str).or(payload.downcast_ref().copied());
+        Err(format!("panic: {}", text.unwrap_or_default()))
+    });
+    result.map_err(|detail| {
+        // A refusal names what the user wrote, but the numbers in other messages are the compiler's own.
+        let line = detail.lines().next().unwrap_or_default();
+        let summary = line.replace(|c: char| c.is_ascii_digit() && stage != Stage::Acceptance, "");
+        Fault { stage, summary, detail }
+    })
+}
+
+/// Its text, if there is one. Fails unless the program is refused exactly when an error has a place in it.
+fn first_error(analysis: &Analysis) -> Result<String, String> {
+    let diagnostics = &analysis.outcome.diagnostics;
+    let all = r1ml::render(&analysis.sources, diagnostics, Colour::Off);
+    if diagnostics.iter().any(|found| analysis.sources.locate(found.primary.span.start).file != "main.r1ml") {
+        return Err(format!("a message has its place outside the program\n{all}"));
+    }
+    match (diagnostics.iter().position(|found| found.severity == Severity::Error), &analysis.outcome.program)
+    {
+        (None, Some(_)) => Ok(String::new()),
+        (Some(index), None) => Ok(r1ml::render(&analysis.sources, &diagnostics[index..=index], Colour::Off)),
+        (None, None) => Err("refused without an error".into()),
+        (Some(_), Some(_)) => Err(format!("accepted with an error\n{all}")),
+    }
+}
+
+/// `None` if a native run may rightly differ.
+fn interpret(analysis: &Analysis, program: &fc::Program) -> Option<Behaviour> {
+    let mut host = Sandbox::default();
+    host.seen.status = fc::interpret_within(program, &mut host, &|site| analysis.place(site), LIMITS)?;
+    let is_exhausted =
+        [&b"stack overflow\n"[..], b"out of memory\n"].iter().any(|end| host.seen.errors.ends_with(end));
+    (!is_exhausted && !host.was_left.get()).then_some(host.seen)
+}
+
+fn compare(expected: &Behaviour, found: &Behaviour) -> Result<(), String> {
+    if found == expected {
+        return Ok(());
+    }
+    Err(format!("the run differs from the interpreter's\ninterpreted: {expected}\nnative: {found}"))
+}
+
+impl fmt::Display for Behaviour {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        let start = |bytes: &[u8]| bytes[..bytes.len().min(2000)].escape_ascii().to_string();
+        write!(
+            formatter,
+            "status {}, output \"{}\", errors \"{}\"",
+            self.status,
+            start(&self.output),
+            start(&self.errors)
+        )
+    }
+}
+
+/// A world with empty input. A program that reaches for more of it is never run natively.
+#[derive(Default)]
+struct Sandbox {
+    seen: Behaviour,
+    was_left: Cell<bool>,
+}
+
+impl Host for Sandbox {
+    fn open(&mut self, _: &[u8], _: OpenMode) -> io::Result<i64> {
+        self.was_left.set(true);
+        Err(io::ErrorKind::PermissionDenied.into())
+    }
+
+    fn read(&mut self, _: i64, _: &mut [u8]) -> io::Result<usize> {
+        Ok(0)
+    }
+
+    fn write(&mut self, descriptor: i64, bytes: &[u8]) -> io::Result<()> {
+        if descriptor == 1 { &mut self.seen.output } else { &mut self.seen.errors }.extend_from_slice(bytes);
+        Ok(())
+    }
+
+    fn close(&mut self, _: i64) -> io::Result<()> {
+        Ok(())
+    }
+
+    fn arguments(&self) -> &[Vec<u8>] {
+        &[]
+    }
+
+    fn environment(&self) -> &[Vec<u8>] {
+        self.was_left.set(true);
+        &[]
+    }
+
+    fn time(&mut self) -> f64 {
+        self.was_left.set(true);
+        0.0
+    }
+}
