@@ -1,10 +1,10 @@
 //! Errors that take some looking around to explain: missing fields, cycles and the like.
 
 use r1ml_frontend::Span;
-use r1ml_frontend::ast::Name;
+use r1ml_frontend::ast::{self, Name};
 
 use super::Origin;
-use super::error::{Absence, Error, Repetition, TypeHint};
+use super::error::{Absence, CycleRemedy, Error, Repetition, TypeHint};
 use super::suggest::{closest, suggest_field};
 use crate::Elaborator;
 use crate::scope::{DefinitionId, Env, Kind, Members, Mode, Place, ScopeId, ScopeKind};
@@ -120,15 +120,24 @@ impl<'a> Elaborator<'a> {
             std::iter::once(id).chain(self.forcing[start..].iter().copied()).collect();
         members.dedup();
         members.retain(|&member| member == id || !self.definitions[member].name.text.is_empty());
-        let alias = matches!(
-            self.definitions[id].kind,
-            Kind::Alias { .. } | Kind::Declaration(_) | Kind::TypeArgument(..)
-        );
+        if std::mem::replace(&mut self.definitions[id].job.is_cyclic, true) {
+            return ERROR;
+        }
+        let inferred = |wanted: fn(&ast::Value) -> bool| {
+            let is_wanted = |&&member: &&DefinitionId| matches!(self.definitions[member].kind, Kind::Inferred(value) if wanted(value));
+            members.iter().rfind(is_wanted).map(|&member| self.env_of(member).path.to_owned())
+        };
+        let remedy = match self.definitions[id].kind {
+            Kind::Alias { .. } | Kind::Declaration(_) | Kind::TypeArgument(..) => CycleRemedy::Data,
+            _ => (inferred(|value| !value.parameters.is_empty()).map(CycleRemedy::AnnotateFunction))
+                .or_else(|| inferred(|value| value.annotation.is_none()).map(CycleRemedy::Annotate))
+                .unwrap_or(CycleRemedy::None),
+        };
         let cycle = members
             .iter()
             .map(|&member| (self.env_of(member).path.to_owned(), self.definitions[member].name.span))
             .collect();
-        self.report(used_at, Error::Cyclic { cycle, alias });
+        self.report(used_at, Error::Cyclic { cycle, remedy });
         ERROR
     }
 

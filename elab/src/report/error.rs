@@ -97,7 +97,7 @@ pub enum Error {
     // Cycles and initialisation.
     Cyclic {
         cycle: Vec<(String, Span)>,
-        alias: bool,
+        remedy: CycleRemedy,
     },
     CyclicRecord {
         name: String,
@@ -179,6 +179,14 @@ pub enum TypeHint {
     /// It is a type constructor that lacks so many arguments.
     Arguments(usize),
     Value,
+}
+
+/// What would break a cycle.
+pub enum CycleRemedy {
+    Data,
+    AnnotateFunction(String),
+    Annotate(String),
+    None,
 }
 
 pub enum EarlyRead {

@@ -3,7 +3,8 @@
 use r1ml_frontend::{Diagnostic, Span};
 
 use super::error::{
-    Absence, EarlyRead, Error, Refutable, Repetition, Search, SearchFailure, Suggestion, TypeHint,
+    Absence, CycleRemedy, EarlyRead, Error, Refutable, Repetition, Search, SearchFailure, Suggestion,
+    TypeHint,
 };
 use super::suggest::FOREIGN_KEYWORDS;
 use crate::types::SIZE_LIMIT;
@@ -136,7 +137,7 @@ pub fn word(span: Span, error: Error) -> Diagnostic {
         Error::ImpureComparison { ty } => at("this comparison must be pure")
             .label(format!("comparing `{ty}` calls an instance, which is impure")),
 
-        Error::Cyclic { cycle, alias } => cyclic(span, &cycle, alias),
+        Error::Cyclic { cycle, remedy } => cyclic(span, &cycle, remedy),
         Error::CyclicRecord { name } => at(&format!("cyclic record: `{name}` would contain itself"))
             .label("this uses it whole")
             .help("select the fields that are needed, or seal it with a signature"),
@@ -255,16 +256,23 @@ fn not_a_function(
     }
 }
 
-fn cyclic(span: Span, cycle: &[(String, Span)], alias: bool) -> Diagnostic {
+fn cyclic(span: Span, cycle: &[(String, Span)], remedy: CycleRemedy) -> Diagnostic {
     let names: Vec<String> = cycle.iter().map(|(name, _)| name.clone()).collect();
     let first = &names[0];
-    let mut error = match alias {
-        true => Diagnostic::error(span, format!("cyclic type: `{first}` is defined in terms of itself"))
-            .help("a recursive type needs `data`, or a sealed module"),
-        false => {
-            Diagnostic::error(span, format!("cyclic definition: the type of `{first}` depends on itself"))
-                .help(format!("give `{first}` an annotation that does not lead back to it"))
+    let definition =
+        Diagnostic::error(span, format!("cyclic definition: the type of `{first}` depends on itself"));
+    let mut error = match remedy {
+        CycleRemedy::Data => {
+            Diagnostic::error(span, format!("cyclic type: `{first}` is defined in terms of itself"))
+                .help("a recursive type needs `data`, or a sealed module")
         }
+        CycleRemedy::AnnotateFunction(name) => {
+            definition.help(format!("annotate the parameters and the result of `{name}`"))
+        }
+        CycleRemedy::Annotate(name) => {
+            definition.help(format!("give `{name}` an annotation, so that its type is known ahead of it"))
+        }
+        CycleRemedy::None => definition,
     };
     if cycle.len() > 1 {
         error = error.note(format!("the cycle is {} → `{first}`", quoted(&names, " → ")));

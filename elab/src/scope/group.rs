@@ -35,6 +35,8 @@ pub struct Job<'a> {
     /// The definition that this one is just another name for.
     pub stands_for: Option<DefinitionId>,
     pub demanded: bool,
+    /// A cycle through it has been reported.
+    pub is_cyclic: bool,
     uses: Vec<RecursiveUse<'a>>,
     /// The members of its group that it uses, and at what types.
     callees: Vec<(DefinitionId, Ty<'a>)>,

@@ -119,7 +119,11 @@ impl<'a> Elaborator<'a> {
                 self.data[data].variants = Progress::Done(variants);
                 variants
             }
-            (_, syntax) => syntax.map_or(ERROR, |(_, head)| self.report_cycle(head, env.span)),
+            _ => {
+                let is_sibling = |&&id: &&DefinitionId| matches!(self.definitions[id].kind, Kind::Constructor(own, _) if own == data);
+                let first = self.forcing.iter().find(is_sibling).copied();
+                first.map_or(ERROR, |constructor| self.report_cycle(constructor, env.span))
+            }
         };
         if let Type::Data(_) = variants { self.ty(Type::Constructor(variants, index)) } else { ERROR }
     }
