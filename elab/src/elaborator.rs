@@ -86,6 +86,8 @@ pub struct Elaborator<'a> {
     pub failed: bool,
     /// The places reported so far, and whether with an error.
     pub reported: FxHashSet<(Span, bool)>,
+    /// The names and fields that have been reported as missing, and the index of each one's diagnostic.
+    pub missing: FxHashMap<String, usize>,
     pub library_text: Vec<Span>,
     /// The user's names for record types, by where their fields are declared.
     pub aliases: FxHashMap<(u32, u32, usize), Alias<'a>>,
@@ -137,6 +139,7 @@ impl<'a> Elaborator<'a> {
             error_count: 0,
             failed: false,
             reported: FxHashSet::default(),
+            missing: FxHashMap::default(),
             library_text: Vec::new(),
             aliases: FxHashMap::default(),
             instances: FxHashMap::default(),

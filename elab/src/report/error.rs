@@ -146,6 +146,17 @@ pub enum Error {
     SearchTooLarge,
 }
 
+impl Error {
+    /// What could not be found, if the error is just that.
+    pub(super) fn missing_name(&self) -> Option<String> {
+        match self {
+            Error::UnknownName { name, .. } | Error::UnknownConstructor { name, .. } => Some(name.clone()),
+            Error::NoSuchField { record, field, .. } => Some(format!("{record}.{field}")),
+            _ => None,
+        }
+    }
+}
+
 pub enum Suggestion {
     Similar(Vec<String>),
     /// What another ML would have meant.

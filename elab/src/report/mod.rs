@@ -29,6 +29,7 @@ impl Elaborator<'_> {
         // Past the limit types are no longer true, so the limit is all that can be reported.
         let error = if self.exhausted { Error::TypeTooLarge } else { error };
         let is_limit = matches!(error, Error::TypeTooLarge | Error::SearchTooLarge);
+        let missing = error.missing_name();
         let diagnostic = wording::word(span, error);
         if diagnostic.severity == Severity::Error {
             self.error_count += 1;
@@ -37,7 +38,12 @@ impl Elaborator<'_> {
         // Once types are too large they are replaced by errors, and nothing more can be said.
         if self.too_large_at.is_none() && self.reported.insert((span, diagnostic.severity == Severity::Error))
         {
-            self.diagnostics.push(diagnostic);
+            // A misspelt definition is one fault, however often it is used.
+            let next = self.diagnostics.len();
+            match missing.map(|name| *self.missing.entry(name).or_insert(next)) {
+                Some(first) if first != next => wording::add_use(&mut self.diagnostics[first], span),
+                _ => self.diagnostics.push(diagnostic),
+            }
         }
         if is_limit {
             (self.exhausted, self.too_large_at) = (true, Some(span));

@@ -1,6 +1,6 @@
 //! The words of every error and warning.
 
-use r1ml_frontend::{Diagnostic, Span};
+use r1ml_frontend::{Diagnostic, Label, Span};
 
 use super::error::{
     Absence, CycleRemedy, EarlyRead, Error, Refutable, Repetition, Search, SearchFailure, Suggestion,
@@ -201,6 +201,14 @@ pub fn word(span: Span, error: Error) -> Diagnostic {
         }
         Error::Search(failure) => search(span, &failure),
         Error::SearchTooLarge => at("the search for an implicit module here has too many steps"),
+    }
+}
+
+/// Marks a further use of what an error says is missing.
+pub fn add_use(error: &mut Diagnostic, span: Span) {
+    const MOST_MARKED: usize = 3;
+    if error.secondary.len() < MOST_MARKED {
+        error.secondary.push(Label { span, text: "also used here".into() });
     }
 }
 

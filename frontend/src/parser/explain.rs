@@ -31,6 +31,17 @@ impl Parser<'_> {
         (self.end_before(next), error)
     }
 
+    /// The error for a module that lacks its `=`, and so has been read as a parameter.
+    pub(super) fn missing_equals(&self, mark: Mark) -> Option<(Span, SyntaxError)> {
+        let &brace = self.openers.get(mark.openers)?;
+        let is_body = self.token(brace).kind == Kind::LeftBrace && self.token(brace + 1).starts_line;
+        let is_in_head =
+            brace > mark.position && self.definition_head(mark.position).is_none_or(|end| end > brace);
+        let error = SyntaxError::ExpectedAfter { wanted: "`=`", after: self.before(brace) };
+        let has_head = matches!(self.token(mark.position).kind, Kind::Name | Kind::Type);
+        (is_body && has_head && is_in_head).then(|| (self.end_before(brace), error))
+    }
+
     /// Why the current token cannot stand where it does.
     pub(super) fn unexpected(&self, mark: Mark, wanted: &'static str) -> (Span, SyntaxError) {
         let (found, after) = (self.peek(), self.before(self.position));

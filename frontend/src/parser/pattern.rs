@@ -2,7 +2,7 @@
 
 use super::{Failure, Parse, Parser};
 use crate::ast::{ExprKind, Literal, Name, Pattern, PatternKind};
-use crate::error::SyntaxError;
+use crate::error::{Habit, SyntaxError};
 use crate::token::Kind;
 
 impl<'a> Parser<'a> {
@@ -34,9 +34,7 @@ impl<'a> Parser<'a> {
             Kind::Name => PatternKind::Bind(self.name()?),
             Kind::LeftParenthesis => return self.parenthesised_pattern(),
             Kind::LeftBracket => PatternKind::List(self.list(Self::pattern)?),
-            Kind::LeftBrace => {
-                PatternKind::Record(self.enclosed(|parser| parser.items(Self::field_pattern))?)
-            }
+            Kind::LeftBrace => PatternKind::Record(self.enclosed(Self::field_patterns)?),
             kind if kind.is_literal() || kind == Kind::Minus => match self.literal()? {
                 Literal::Float(_) => return self.fail(self.since(start), SyntaxError::FloatPattern),
                 literal => PatternKind::Literal(literal),
@@ -105,9 +103,20 @@ impl<'a> Parser<'a> {
         Ok(Pattern { span: self.since(start), kind })
     }
 
-    fn field_pattern(&mut self) -> Parse<(Name<'a>, Pattern<'a>)> {
-        let name = self.name()?;
-        Ok((name, if self.eat(Kind::Equals) { self.pattern()? } else { binding(name) }))
+    /// Does not recover field by field, since a failure here is often a module that lacks its `=`.
+    fn field_patterns(&mut self) -> Parse<&'a [(Name<'a>, Pattern<'a>)]> {
+        let mut fields = Vec::new();
+        while self.peek() != Kind::RightBrace {
+            if self.peek() != Kind::Name && self.ahead(1) == Kind::Name {
+                return Err(Failure::Expected("a name"));
+            }
+            let name = self.name()?;
+            fields.push((name, if self.eat(Kind::Equals) { self.pattern()? } else { binding(name) }));
+            if !self.eat_or_mend(Kind::Semicolon, Kind::Comma, Habit::CommaInRecord) {
+                break;
+            }
+        }
+        Ok(self.slice(&fields))
     }
 }
 

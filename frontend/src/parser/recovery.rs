@@ -178,6 +178,10 @@ impl<'a> Parser<'a> {
             }
             Failure::Reported => {}
             Failure::Expected(_) if self.peek() == Kind::Error => {}
+            Failure::Expected(_) if let Some((span, error)) = self.missing_equals(mark) => {
+                self.checkable = false;
+                self.report(span, error);
+            }
             Failure::Expected(wanted) => {
                 next = self.overrun(mark);
                 let (span, error) = match self
