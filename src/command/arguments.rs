@@ -18,21 +18,7 @@ pub enum Command {
     /// Compile a program and run it
     Run(Invocation),
     /// Compile a program to a static executable
-    Build {
-        /// The program's main file
-        file: PathBuf,
-        /// Where to write [default: the file's name without .r1ml, or standard output for text]
-        #[arg(short, long, value_name = "OUT")]
-        output: Option<PathBuf>,
-        /// The machine to compile for, such as aarch64-linux [default: this one]
-        #[arg(long, value_name = "TRIPLE")]
-        target: Option<String>,
-        /// Stop early, and write this form of the program
-        #[arg(long, value_name = "FORM")]
-        emit: Option<Form>,
-        #[command(flatten)]
-        flags: Flags,
-    },
+    Build(Build),
     /// Report a program's errors without compiling it
     Check {
         /// The program's main file
@@ -47,6 +33,23 @@ pub enum Command {
     Eval(Invocation),
     /// List the targets that this compiler can build for
     Targets,
+}
+
+#[derive(Args)]
+pub struct Build {
+    /// The program's main file
+    pub file: PathBuf,
+    /// Where to write [default: the file's name without .r1ml, or standard output for text]
+    #[arg(short, long, value_name = "OUT")]
+    pub output: Option<PathBuf>,
+    /// The machine to compile for, such as aarch64-linux [default: this one]
+    #[arg(long, value_name = "TRIPLE")]
+    pub target: Option<String>,
+    /// Stop early, and write this form of the program
+    #[arg(long, value_name = "FORM")]
+    pub emit: Option<Form>,
+    #[command(flatten)]
+    pub flags: Flags,
 }
 
 #[derive(Args)]

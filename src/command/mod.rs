@@ -3,6 +3,7 @@
 mod arguments;
 mod disk;
 mod host;
+mod native;
 mod terminal;
 
 use std::path::Path;
@@ -34,9 +35,9 @@ pub fn main() -> ExitCode {
     }));
     let arena = Bump::new();
     let outcome = match Arguments::parse().command {
-        Command::Run(_) | Command::Build { .. } | Command::Targets => {
-            Err(Failure::Message("no back end".into()))
-        }
+        Command::Run(invocation) => native::run(&arena, &invocation),
+        Command::Build(build) => native::build(&arena, &build),
+        Command::Targets => native::targets(),
         Command::Check { file, types, flags } => check(&arena, &file, types, flags),
         Command::Eval(invocation) => eval(&arena, &invocation),
     };
