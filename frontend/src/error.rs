@@ -1,7 +1,7 @@
 //! Every error of this crate, and its wording.
 
 use crate::token::Kind;
-use crate::{Diagnostic, MAX_FILE_SIZE, MAX_NESTING, Span};
+use crate::{Diagnostic, MAX_CHAIN, MAX_FILE_SIZE, MAX_NESTING, Span};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum SyntaxError {
@@ -26,6 +26,7 @@ pub enum SyntaxError {
     IntOutOfRange,
     FloatOutOfRange,
     TooDeep,
+    TooLong,
 
     Expected {
         wanted: &'static str,
@@ -161,6 +162,8 @@ impl SyntaxError {
             }
             TooDeep => error(&format!("this is nested too deeply: the limit is {MAX_NESTING} levels"))
                 .help("give the inner parts names of their own"),
+            TooLong => error(&format!("this chain is too long: the limit is {MAX_CHAIN} links"))
+                .help("split it into several definitions"),
 
             Expected { wanted, found } => error(&format!("expected {wanted}, found {}", found.description())),
             ExpectedAfter { wanted, after } => {

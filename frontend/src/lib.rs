@@ -26,5 +26,8 @@ pub const MAX_FILE_SIZE: usize = 32 << 20;
 /// How deeply brackets and other enclosing forms may nest.
 const MAX_NESTING: usize = 10_000;
 
+/// How long a chain of operators, `else if`, `let … in`, arguments, selections or arrows may be.
+const MAX_CHAIN: usize = 200_000;
+
 /// After so many errors in one file, the rest of it is not read.
 const MAX_ERRORS: usize = 100;

@@ -22,6 +22,7 @@ pub fn trials() -> Vec<Trial> {
         deep_nesting_is_refused,
         nesting_below_the_limit_is_accepted,
         long_chains_are_not_nesting,
+        endless_chains_are_refused,
         messages_stay_short,
     )
 }
@@ -189,6 +190,28 @@ fn long_chains_are_not_nesting() {
     for expression in expressions {
         let source = format!("do print (Int.toString ({expression}));");
         Scratch::with("main.r1ml", source).r1ml("run --verify main.r1ml").prints(&count.to_string());
+    }
+}
+
+fn endless_chains_are_refused() {
+    let chains = [
+        ("x = ", "1 + "),
+        ("x = ", "- "),
+        ("x = ", "f "),
+        ("x = r", ".a"),
+        ("x = 1", " :> int"),
+        ("x = ", "let a = 1 in "),
+        ("x = (", "let a = 1 in "),
+        ("x = ", "if a then 1 else "),
+        ("type t = ", "int -> "),
+        ("type t = M", ".N"),
+        ("f (", "_ :: "),
+        ("f ", "x "),
+    ];
+    for (start, link) in chains {
+        Scratch::with("main.r1ml", format!("{start}{}", link.repeat(300_000)))
+            .shell("ulimit -v 1000000; \"$R1ML\" check main.r1ml")
+            .is_refused_with(&["too long", "main.r1ml:1:"]);
     }
 }
 

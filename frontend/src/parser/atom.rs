@@ -13,7 +13,9 @@ impl<'a> Parser<'a> {
             return Ok(Expr { span: self.since(start), kind: ExprKind::Dereference(self.alloc(reference)) });
         }
         let mut expression = self.atom()?;
+        let mut links = 0;
         while self.eat(Kind::Dot) {
+            self.link(&mut links)?;
             let target = self.alloc(expression);
             let kind = match self.peek() {
                 Kind::LeftBracket => ExprKind::Index(target, self.enclosed(Self::boxed_expression)?),

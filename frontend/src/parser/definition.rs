@@ -95,8 +95,9 @@ impl<'a> Parser<'a> {
     }
 
     pub(super) fn parameters(&mut self) -> Parse<&'a [Parameter<'a>]> {
-        let mut parameters = Vec::new();
+        let (mut parameters, mut links) = (Vec::new(), 0);
         loop {
+            self.link(&mut links)?;
             parameters.push(match self.peek() {
                 Kind::Tick => self.implicit_parameter()?,
                 kind if kind.starts_pattern() => {
@@ -148,7 +149,9 @@ impl<'a> Parser<'a> {
     pub(super) fn path(&mut self) -> Parse<&'a Expr<'a>> {
         let name = self.name()?;
         let mut path = self.alloc(Expr { span: name.span, kind: ExprKind::Name(name) });
+        let mut links = 0;
         while self.eat(Kind::Dot) {
+            self.link(&mut links)?;
             let field = self.name()?;
             path = self.alloc(Expr { span: self.since(name.span), kind: ExprKind::Select(path, field) });
         }

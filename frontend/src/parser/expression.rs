@@ -47,8 +47,8 @@ impl<'a> Parser<'a> {
 
     pub(super) fn expression(&mut self) -> Parse<Expr<'a>> {
         let depth = self.depth;
-        let mut pending = Pending::new();
-        let mut operand = self.operand(&mut pending)?;
+        let (mut pending, mut links) = (Pending::new(), 0);
+        let mut operand = self.operand(&mut pending, &mut links)?;
         loop {
             let (kind, symbol) = (self.peek(), self.here());
             let level = match (kind, kind.operator()) {
@@ -64,6 +64,7 @@ impl<'a> Parser<'a> {
             let prefix = match (kind.operator(), left.kind) {
                 (Some(operator), _) => Prefix::Binary(operator, self.alloc(left)),
                 (None, _) if kind == Kind::Seal => {
+                    self.link(&mut links)?;
                     let kind = ExprKind::Seal(self.alloc(left), self.boxed_type()?);
                     operand = (start, Expr { span: self.since(start), kind });
                     continue;
@@ -75,7 +76,7 @@ impl<'a> Parser<'a> {
                 return self.fail(symbol, SyntaxError::ChainedComparison);
             }
             pending.push((start, prefix));
-            operand = self.operand(&mut pending)?;
+            operand = self.operand(&mut pending, &mut links)?;
         }
         self.depth = depth;
         Ok(self.reduce(&mut pending, operand, |_| true).1)
@@ -90,11 +91,12 @@ impl<'a> Parser<'a> {
     pub(super) fn sequence(&mut self) -> Parse<(Expr<'a>, bool)> {
         let depth = self.depth;
         // A `let` or `fun` takes the rest of the sequence, so the items before it wait here.
-        let mut outer = Vec::new();
+        let (mut outer, mut links) = (Vec::new(), 0);
         let (mut start, mut items, mut has_semicolon) = (self.here(), Vec::new(), false);
         loop {
             let keyword = self.here();
             if let Some(binder) = self.binder()? {
+                self.link(&mut links)?;
                 outer.push((start, std::mem::take(&mut items), keyword, binder));
                 start = self.here();
                 continue;
@@ -140,8 +142,9 @@ impl<'a> Parser<'a> {
     }
 
     /// Adds any prefixes to `pending`, and reads the operand after them.
-    fn operand(&mut self, pending: &mut Pending<'a>) -> Parse<Operand<'a>> {
+    fn operand(&mut self, pending: &mut Pending<'a>, links: &mut usize) -> Parse<Operand<'a>> {
         loop {
+            self.link(links)?;
             let start = self.here();
             let kind = match self.peek() {
                 Kind::Let | Kind::Fun => {
@@ -180,8 +183,9 @@ impl<'a> Parser<'a> {
     fn application(&mut self) -> Parse<Expr<'a>> {
         let start = self.here();
         let head = self.argument()?;
-        let mut arguments = Vec::new();
+        let (mut arguments, mut links) = (Vec::new(), 0);
         loop {
+            self.link(&mut links)?;
             if self.peek().starts_argument() {
                 let argument = self.argument()?;
                 arguments.push(Argument::Explicit(self.alloc(argument)));

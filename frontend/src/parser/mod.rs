@@ -14,7 +14,7 @@ use bumpalo::Bump;
 use crate::ast::{File, Literal, Name};
 use crate::error::{Habit, SyntaxError};
 use crate::token::{Kind, Token};
-use crate::{Diagnostic, MAX_NESTING, Source, Span, lexer, literal};
+use crate::{Diagnostic, MAX_CHAIN, MAX_NESTING, Source, Span, lexer, literal};
 
 pub struct Parsed<'a> {
     /// A top-level definition with a fault inside is a `DefinitionKind::Error`.
@@ -161,6 +161,16 @@ impl<'a> Parser<'a> {
         self.depth += 1;
         if self.depth > MAX_NESTING {
             self.report(self.here(), SyntaxError::TooDeep);
+            return Err(Failure::Fatal);
+        }
+        Ok(())
+    }
+
+    /// Counts a link of a chain, which the parser reads by a loop but later phases by recursion.
+    fn link(&mut self, links: &mut usize) -> Parse<()> {
+        *links += 1;
+        if *links > MAX_CHAIN {
+            self.report(self.here(), SyntaxError::TooLong);
             return Err(Failure::Fatal);
         }
         Ok(())

@@ -16,7 +16,9 @@ impl<'a> Parser<'a> {
             }
             pattern = Pattern { span: self.since(start), kind: PatternKind::Or(self.slice(&alternatives)) };
         }
+        let mut links = 0;
         while self.eat(Kind::As) {
+            self.link(&mut links)?;
             let kind = PatternKind::As(self.alloc(pattern), self.name()?);
             pattern = Pattern { span: self.since(start), kind };
         }
@@ -45,8 +47,9 @@ impl<'a> Parser<'a> {
     }
 
     fn cons_pattern(&mut self) -> Parse<Pattern<'a>> {
-        let mut heads = Vec::new();
+        let (mut heads, mut links) = (Vec::new(), 0);
         let mut tail = loop {
+            self.link(&mut links)?;
             let start = self.here();
             let part =
                 if self.at_constructor() { self.constructor_pattern(true)? } else { self.atomic_pattern()? };

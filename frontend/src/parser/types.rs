@@ -55,8 +55,9 @@ impl<'a> Parser<'a> {
     }
 
     fn ty(&mut self) -> Parse<Type<'a>> {
-        let mut pending = Vec::new();
+        let (mut pending, mut links) = (Vec::new(), 0);
         let mut result = loop {
+            self.link(&mut links)?;
             let start = self.here();
             let prefix = match (self.peek(), self.ahead(1), self.ahead(2)) {
                 (Kind::Let, ..) => Prefix::Let(self.let_definitions()?),
@@ -108,7 +109,9 @@ impl<'a> Parser<'a> {
         if !arguments.is_empty() {
             ty = Type { span: self.since(start), kind: TypeKind::Apply(self.alloc(ty), arguments) };
         }
+        let mut links = 0;
         while self.eat(Kind::Where) {
+            self.link(&mut links)?;
             let refinement = self.parenthesised(Self::refinement)?;
             ty = Type {
                 span: self.since(start),
@@ -132,7 +135,9 @@ impl<'a> Parser<'a> {
             _ => return Err(Failure::Expected("a type")),
         };
         let mut ty = Type { span: self.since(start), kind };
+        let mut links = 0;
         while self.eat(Kind::Dot) {
+            self.link(&mut links)?;
             let kind = TypeKind::Select(self.alloc(ty), self.name()?);
             ty = Type { span: self.since(start), kind };
         }
@@ -195,7 +200,9 @@ impl<'a> Parser<'a> {
         let start = self.here();
         let is_type = self.eat(Kind::Type);
         let mut path = vec![self.name()?];
+        let mut links = 0;
         while self.eat(Kind::Dot) {
+            self.link(&mut links)?;
             path.push(self.name()?);
         }
         let parameters = self.parameters()?;
