@@ -65,6 +65,7 @@ pub struct Elaborator<'a> {
     /// The steps of the match in progress.
     pub steps: usize,
     pub unfoldings: usize,
+    pub axiom_count: usize,
     pub expansions: usize,
     /// The parts of types that substitution has made.
     pub copied: usize,
@@ -127,6 +128,7 @@ impl<'a> Elaborator<'a> {
             trail: Vec::new(),
             steps: 0,
             unfoldings: 0,
+            axiom_count: 0,
             expansions: 0,
             copied: 0,
             exhausted: false,

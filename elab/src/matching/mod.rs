@@ -21,9 +21,6 @@ use crate::report::Origin;
 use crate::scope::Env;
 use crate::types::{Field, SIZE_LIMIT, Ty, Unfit};
 
-/// Nested unfoldings of axioms beyond this many are two different recursive types chasing each other.
-const UNFOLDING_DEPTH: usize = 2_000;
-
 pub type Matched<'a, T> = Result<T, Box<Mismatch<'a>>>;
 
 /// The innermost two types that do not match, and the way to them.
@@ -129,7 +126,8 @@ impl<'a> Elaborator<'a> {
             Some(unfolded) => (unfolded, expected),
             None => (actual, self.unfold(expected, env.sealing)?),
         };
-        if self.unfoldings >= UNFOLDING_DEPTH {
+        if self.unfoldings >= self.unfolding_limit() {
+            // Two different recursive types are chasing each other.
             return Some(mismatch(actual, expected, Problem::Differ));
         }
         self.unfoldings += 1;

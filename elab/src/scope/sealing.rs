@@ -63,6 +63,7 @@ impl<'a> Elaborator<'a> {
     fn open_axioms(&mut self, roots: &'a [Variable], inside: Env<'a>) {
         let Some(sealing) = inside.sealing else { return };
         self.sealings[sealing].roots = roots;
+        self.axiom_count += roots.len();
         for &root in roots {
             let hole = self.hole_at(self.info(root).kind, inside.level, inside.region);
             self.sealings[sealing].implementations.insert(root, hole);

@@ -9,8 +9,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{ERROR, Ty, Type, Variable};
 use crate::Elaborator;
 
-/// More unfoldings than this in a row can only be a cycle.
-const UNFOLDING_LIMIT: usize = 10_000;
+/// How many unfoldings may nest, besides two for each axiom. A type constructor can need several.
+const SPARE_UNFOLDINGS: usize = 2_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct SealingId(u32);
@@ -98,10 +98,15 @@ impl<'a> Elaborator<'a> {
         Some(self.normalize(self.applied(implementation, ty.spine().1)))
     }
 
+    /// More unfoldings than this, one inside another, are taken for a cycle.
+    pub fn unfolding_limit(&self) -> usize {
+        SPARE_UNFOLDINGS + 2 * self.axiom_count
+    }
+
     /// The head normal form with axioms, or `None` if there is none.
     pub fn try_reveal(&mut self, ty: Ty<'a>, sealing: Option<SealingId>) -> Option<Ty<'a>> {
         let mut ty = self.normalize(ty);
-        for _ in 0..UNFOLDING_LIMIT {
+        for _ in 0..self.unfolding_limit() {
             match self.unfold(ty, sealing) {
                 Some(unfolded) => ty = unfolded,
                 None => return Some(ty),
