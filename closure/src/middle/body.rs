@@ -2,7 +2,9 @@
 
 use cranelift_entity::{EntityRef, SecondaryMap};
 
-use super::{Atom, Block, BlockId, Body, Call, Operation, Representation, Statement, Terminator, Variable};
+use super::{
+    Atom, Block, BlockId, Body, Call, Head, Operation, Representation, Shape, Statement, Terminator, Variable,
+};
 use crate::graph::{Dominators, reverse_postorder};
 
 impl Body {
@@ -36,6 +38,41 @@ impl Body {
         Atom::Variable(result)
     }
 
+    /// Moves the first block elsewhere, and leaves an empty one.
+    pub fn detach_entry(&mut self) -> BlockId {
+        let entry = std::mem::take(&mut self.blocks[BlockId::ENTRY]);
+        self.blocks.push(entry)
+    }
+
+    /// Makes every return and tail call go on to a block instead.
+    pub fn redirect_returns(&mut self, target: BlockId) {
+        for id in self.blocks.keys() {
+            self.blocks[id].terminator = match std::mem::take(&mut self.blocks[id].terminator) {
+                Terminator::Return(results) => Terminator::Jump(target, results),
+                Terminator::Call(call @ Call { next: None, .. }) => {
+                    let next = self.add_block(self.results.clone());
+                    self.blocks[next].terminator = Terminator::Jump(target, self.arguments(next));
+                    Terminator::Call(Call { next: Some(next), ..call })
+                }
+                other => other,
+            };
+        }
+    }
+
+    /// Replaces each parameter whose size is not 0 by that many, and makes it as a tuple of them.
+    pub fn split_parameters(&mut self, block: BlockId, size: impl Fn(Variable) -> usize) {
+        for result in std::mem::take(&mut self.blocks[block].parameters) {
+            if size(result) == 0 {
+                self.blocks[block].parameters.push(result);
+                continue;
+            }
+            let operands =
+                (0..size(result)).map(|_| self.add_parameter(block, Representation::ANY)).collect();
+            let operation = Operation::Make(Head::Data(Shape::Tuple));
+            self.blocks[block].statements.insert(0, Statement { result, operation, operands });
+        }
+    }
+
     pub fn parameters(&self) -> &[Variable] {
         &self.blocks[BlockId::ENTRY].parameters
     }
@@ -54,6 +91,34 @@ impl Body {
             Terminator::Call(call) => Some(call),
             _ => None,
         })
+    }
+
+    pub fn returns(&self) -> impl Iterator<Item = &[Atom]> {
+        self.blocks.values().filter_map(|block| match &block.terminator {
+            Terminator::Return(results) => Some(&results[..]),
+            _ => None,
+        })
+    }
+
+    pub fn predecessors(&self) -> SecondaryMap<BlockId, Vec<BlockId>> {
+        let mut predecessors = SecondaryMap::<_, Vec<_>>::with_capacity(self.blocks.len());
+        for (id, block) in self.blocks.iter() {
+            block.terminator.visit_successors(|&next| predecessors[next].push(id));
+        }
+        predecessors
+    }
+
+    /// What jumps pass for each parameter.
+    pub fn incoming(&self) -> SecondaryMap<Variable, Vec<Atom>> {
+        let mut incoming = SecondaryMap::<_, Vec<_>>::new();
+        for block in self.blocks.values() {
+            if let Terminator::Jump(target, arguments) = &block.terminator {
+                for (&parameter, &argument) in self.blocks[*target].parameters.iter().zip(arguments) {
+                    incoming[parameter].push(argument);
+                }
+            }
+        }
+        incoming
     }
 
     /// The statement that defines each variable, unless it is a parameter.
@@ -90,6 +155,22 @@ impl Body {
     /// Needs arranged blocks, like all that follows.
     pub fn dominators(&self) -> Dominators<BlockId> {
         Dominators::of(self.blocks.len(), |block| self.blocks[block].terminator.successors())
+    }
+
+    /// Whether each block is a loop's header, and whether it stands between one and its last back edge.
+    pub fn loops(&self) -> (SecondaryMap<BlockId, bool>, SecondaryMap<BlockId, bool>) {
+        let (mut is_header, mut is_repeated) = (SecondaryMap::new(), SecondaryMap::new());
+        let mut earliest = BlockId::new(self.blocks.len());
+        for (id, block) in self.blocks.iter().rev() {
+            if let Terminator::Jump(target, _) = block.terminator
+                && target <= id
+            {
+                is_header[target] = true;
+                earliest = earliest.min(target);
+            }
+            is_repeated[id] = earliest <= id;
+        }
+        (is_header, is_repeated)
     }
 
     /// Whether each block leads only to an exception or a fatal error, in a function that need not.

@@ -74,7 +74,7 @@ pub enum Atom {
     Undefined,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub enum Terminator {
     Jump(BlockId, Vec<Atom>),
     /// To the first block if the atom is true.
@@ -88,7 +88,7 @@ pub enum Terminator {
     Unreachable,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Call {
     pub callee: Callee,
     pub arguments: Vec<Atom>,
@@ -209,6 +209,16 @@ macro_rules! visitors {
 impl Terminator {
     visitors!(visit_atoms, visit_successors);
     visitors!(visit_atoms_mut, visit_successors_mut, mut);
+
+    /// The atom that decides where control goes.
+    pub fn subject(&self) -> Option<Atom> {
+        match *self {
+            Terminator::Branch(subject, ..)
+            | Terminator::Switch(subject, ..)
+            | Terminator::Call(Call { callee: Callee::Closure(subject), .. }) => Some(subject),
+            _ => None,
+        }
+    }
 
     pub fn successors(&self) -> Vec<BlockId> {
         let mut successors = Vec::new();

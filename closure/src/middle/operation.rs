@@ -1,6 +1,6 @@
 //! What a statement can do. None raises: every check is a branch before it.
 
-use r1ml_fc::{Effect, Primitive};
+use r1ml_fc::{Builtin, Effect, Primitive, PrimitiveType};
 
 use super::{FunctionId, GlobalId, Representation};
 
@@ -62,6 +62,23 @@ impl Operation {
             Operation::Primitive(primitive) => primitive.signature().effect == Effect::Pure,
             Operation::Access(..) | Operation::Define(_) | Operation::Load(_) | Operation::Store(_) => false,
             _ => true,
+        }
+    }
+
+    pub fn is_comparison(self) -> bool {
+        match self {
+            Operation::Primitive(primitive) => {
+                matches!(primitive.signature().result, PrimitiveType::Base(Builtin::Bool))
+            }
+            _ => matches!(self, Operation::InRange | Operation::IsBlock),
+        }
+    }
+
+    pub fn gives_unit(self) -> bool {
+        match self {
+            Operation::Primitive(primitive) => matches!(primitive.signature().result, PrimitiveType::Unit),
+            Operation::Access(access, _) => matches!(access, Access::RefSet | Access::ArraySet),
+            _ => matches!(self, Operation::Define(_) | Operation::Store(_)),
         }
     }
 

@@ -1,0 +1,179 @@
+//! Simplifying one operation: constants, identities, parts of known blocks, and common subexpressions.
+
+use r1ml_fc::Primitive::{self, *};
+
+use super::knowledge::Fact;
+use super::rewrite::Rewriter;
+use crate::middle::{Access, Atom, Constant, Head, Operation, Representation, Shape};
+
+impl Rewriter<'_, '_> {
+    /// The result of an operation, which is emitted only if it must be.
+    pub fn operate(
+        &mut self,
+        mut operation: Operation,
+        mut operands: Vec<Atom>,
+        result: Representation,
+    ) -> Atom {
+        if let Operation::Primitive(primitive) = &mut operation {
+            self.canonicalise(primitive, &mut operands);
+        }
+        if let Some(value) = self.fold(operation, &operands) {
+            return value;
+        }
+        let fact = match (operation, &operands[..]) {
+            (Operation::Define(global), &[value]) => {
+                self.define(global, value, 0);
+                return Atom::UNIT;
+            }
+            (Operation::Make(head), _) if operands.iter().all(|operand| operand.is_static()) => {
+                return self.round.program.constants.add(Constant::Block(head, operands));
+            }
+            _ if !is_worth_sharing(operation) => return self.emit(operation, operands, result),
+            (_, &[operand]) => Fact::Result(operation, operand, Atom::Undefined),
+            (_, &[left, right]) => Fact::Result(operation, left, right),
+            _ => return self.emit(operation, operands, result),
+        };
+        self.recall(fact).unwrap_or_else(|| {
+            let value = self.emit(operation, operands, result);
+            self.learn(fact, value);
+            value
+        })
+    }
+
+    pub fn emit(&mut self, operation: Operation, operands: Vec<Atom>, result: Representation) -> Atom {
+        let position = self.body.blocks[self.current].statements.len();
+        let value = self.body.add_statement(self.current, operation, operands, result);
+        self.definitions[self.body.blocks[self.current].statements[position].result] =
+            Some((self.current, position));
+        if operation.gives_unit() { Atom::UNIT } else { value }
+    }
+
+    /// Leaves fewer forms: no "greater", constants on the right, and one constant in a sum.
+    fn canonicalise(&self, primitive: &mut Primitive, operands: &mut [Atom]) {
+        match (*primitive, &*operands) {
+            (IntGreater | IntGreaterOrEqual, _) => {
+                *primitive = if *primitive == IntGreater { IntLess } else { IntLessOrEqual };
+                operands.swap(0, 1);
+            }
+            (IntAdd | IntMultiply | IntAnd | IntOr | IntXor | IntEqual | IntNotEqual, [Atom::Int(_), _]) => {
+                operands.swap(0, 1)
+            }
+            (IntSubtract, &[_, Atom::Int(amount)]) => (*primitive, operands[1]) = (IntAdd, integer(-amount)),
+            _ => {}
+        }
+        if let (IntAdd, &[sum, Atom::Int(outer)]) = (*primitive, &*operands)
+            && let Some(statement) = self.definition(sum)
+            && let (Operation::Primitive(IntAdd), &[base, Atom::Int(inner)]) =
+                (statement.operation, &statement.operands[..])
+        {
+            (operands[0], operands[1]) = (base, integer(inner + outer));
+        }
+    }
+
+    fn fold(&self, operation: Operation, operands: &[Atom]) -> Option<Atom> {
+        match (operation, operands) {
+            (Operation::Field(_, index), &[whole]) => match self.block_of(whole)? {
+                (Head::Data(_), parts) => {
+                    parts.get(index as usize).map(|&part| self.round.statics.resolve(part))
+                }
+                (Head::Closure(_), _) => None,
+            },
+            (Operation::Tag, &[block]) => match self.block_of(block)? {
+                (Head::Data(Shape::Variant(tag)), _) => Some(Atom::Int(tag.into())),
+                _ => None,
+            },
+            (Operation::IsBlock, &[value]) => match self.representation(value) {
+                Representation::IMMEDIATE => Some(Atom::truth(false)),
+                Representation::POINTER => Some(Atom::truth(true)),
+                _ => None,
+            },
+            (Operation::InRange, &[Atom::Int(index), Atom::Int(length)]) => {
+                Some(Atom::truth((0..length).contains(&index)))
+            }
+            (Operation::Primitive(StringLength), &[Atom::Constant(string)]) => {
+                match &self.round.program.constants[string] {
+                    Constant::String(bytes) => Some(Atom::Int(bytes.len() as i64)),
+                    _ => None,
+                }
+            }
+            (Operation::Primitive(ArrayLength), &[array]) => {
+                let made = self.definition(array)?;
+                matches!(made.operation, Operation::Access(Access::ArrayMake, _)).then(|| made.operands[0])
+            }
+            (Operation::Primitive(primitive), _) => fold_primitive(primitive, operands),
+            _ => None,
+        }
+    }
+}
+
+/// A shared block would stay alive from its first use to its last.
+fn is_worth_sharing(operation: Operation) -> bool {
+    operation.is_pure()
+        && !matches!(
+            operation,
+            Operation::Make(_)
+                | Operation::Primitive(StringConcatenate | StringSub | FloatToString | FloatToFixed)
+        )
+}
+
+fn fold_primitive(primitive: Primitive, operands: &[Atom]) -> Option<Atom> {
+    Some(match (primitive, operands) {
+        (_, &[Atom::Int(left), Atom::Int(right)]) => fold_integers(primitive, left, right)?,
+        (_, &[Atom::Float(left), Atom::Float(right)]) => {
+            fold_floats(primitive, f64::from_bits(left), f64::from_bits(right))?
+        }
+        (IntNegate, &[Atom::Int(value)]) => integer(-value),
+        (IntToFloat, &[Atom::Int(value)]) => float(value as f64),
+        (FloatNegate, &[Atom::Float(value)]) => float(-f64::from_bits(value)),
+        (
+            IntAdd | IntOr | IntXor | IntShiftLeft | IntShiftRight | IntShiftRightLogical,
+            &[value, Atom::Int(0)],
+        )
+        | (IntMultiply | IntDivide, &[value, Atom::Int(1)]) => value,
+        (IntMultiply | IntAnd, &[_, Atom::Int(0)]) => Atom::Int(0),
+        (IntEqual, &[Atom::Constant(left), Atom::Constant(right)]) => Atom::truth(left == right),
+        (IntEqual | IntLessOrEqual, &[left, right]) if left == right => Atom::truth(true),
+        (IntNotEqual | IntLess, &[left, right]) if left == right => Atom::truth(false),
+        _ => return None,
+    })
+}
+
+fn fold_integers(primitive: Primitive, left: i64, right: i64) -> Option<Atom> {
+    let is_count = (0..=62).contains(&right);
+    Some(match primitive {
+        IntAdd => integer(left + right),
+        IntMultiply => integer(left.wrapping_mul(right)),
+        IntDivide => integer(left.checked_div(right)?),
+        IntRemainder => integer(left.checked_rem(right)?),
+        IntAnd => integer(left & right),
+        IntOr => integer(left | right),
+        IntXor => integer(left ^ right),
+        IntShiftLeft if is_count => integer(left << right),
+        IntShiftRight if is_count => integer(left >> right),
+        IntShiftRightLogical if is_count => integer((left & i64::MAX) >> right),
+        IntEqual => Atom::truth(left == right),
+        IntNotEqual => Atom::truth(left != right),
+        IntLess => Atom::truth(left < right),
+        IntLessOrEqual => Atom::truth(left <= right),
+        _ => return None,
+    })
+}
+
+fn fold_floats(primitive: Primitive, left: f64, right: f64) -> Option<Atom> {
+    Some(match primitive {
+        FloatAdd => float(left + right),
+        FloatSubtract => float(left - right),
+        FloatMultiply => float(left * right),
+        FloatDivide => float(left / right),
+        _ => return None,
+    })
+}
+
+/// Wraps to 63 bits.
+fn integer(value: i64) -> Atom {
+    Atom::Int(value << 1 >> 1)
+}
+
+fn float(value: f64) -> Atom {
+    Atom::Float(value.to_bits())
+}

@@ -1,0 +1,144 @@
+//! The simplifier: one round over the whole program, on demand from `main`.
+//!
+//! A function is rewritten when a call to it is first met. So a callee is final before its size is
+//! judged, and the top-level definitions that it reads are known by then. Inlining and specialisation
+//! draw on fuel in proportion to the program, which keeps time and code linear.
+
+mod call;
+mod fold;
+mod fuse;
+mod knowledge;
+mod merge;
+mod outline;
+mod rewrite;
+mod specialise;
+
+use std::rc::Rc;
+
+use cranelift_entity::SecondaryMap;
+use rustc_hash::FxHashMap;
+
+use self::knowledge::Statics;
+use self::outline::Outline;
+use self::rewrite::Rewriter;
+use self::specialise::{Lineage, Request};
+use super::census::Census;
+use super::local;
+use crate::deeper;
+use crate::middle::{Body, FunctionId, Program};
+
+pub use specialise::specialise_closures;
+
+/// What a round may do. Each does all that the next does.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Stage {
+    /// Also takes tuples apart, which is sound only while no variable may be undefined.
+    Early,
+    /// Also inlines and specialises.
+    Late,
+    Final,
+}
+
+const MOST_REWRITES: usize = 5;
+const BASIC_FUEL: usize = 40_000;
+const FUEL_PER_SIZE: usize = 4;
+
+pub fn simplify(program: &mut Program, stage: Stage) {
+    let mut round = Round::new(program, stage);
+    let mut pending = vec![round.program.uncaught, round.program.main];
+    let mut census = Census::default();
+    while let Some(function) = pending.pop() {
+        round.optimise(function);
+        census.count(round.program, function, &mut pending);
+    }
+    super::prune::prune(program);
+}
+
+struct Round<'p> {
+    program: &'p mut Program,
+    stage: Stage,
+    fuel: usize,
+    progress: SecondaryMap<FunctionId, Progress>,
+    outlines: SecondaryMap<FunctionId, Option<Rc<Outline>>>,
+    /// Whether its only mention, at the start of the round, was one call.
+    is_called_once: SecondaryMap<FunctionId, bool>,
+    statics: Statics,
+    specialisations: FxHashMap<Request, FunctionId>,
+    lineages: SecondaryMap<FunctionId, Option<Lineage>>,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+enum Progress {
+    #[default]
+    Waiting,
+    Active,
+    Done,
+}
+
+impl<'p> Round<'p> {
+    fn new(program: &'p mut Program, stage: Stage) -> Round<'p> {
+        let census = Census::of(program);
+        let (mut is_called_once, mut size) = (SecondaryMap::new(), 0);
+        for &function in &census.functions {
+            is_called_once[function] =
+                census.calls[function] == 1 && census.least_captured[function].is_none();
+            size += program.functions[function].body.size();
+        }
+        Round {
+            statics: Statics::of(program),
+            program,
+            stage,
+            fuel: BASIC_FUEL + FUEL_PER_SIZE * size,
+            progress: SecondaryMap::new(),
+            outlines: SecondaryMap::new(),
+            is_called_once,
+            specialisations: FxHashMap::default(),
+            lineages: SecondaryMap::new(),
+        }
+    }
+
+    /// Rewrites a function until it settles, unless that has begun.
+    fn optimise(&mut self, function: FunctionId) {
+        if self.progress[function] != Progress::Waiting {
+            return;
+        }
+        self.progress[function] = Progress::Active;
+        for remaining in (0..MOST_REWRITES).rev() {
+            let (mut body, has_inlined) = deeper(|| Rewriter::rewrite(self, function));
+            let mut is_unsettled = has_inlined | local::tidy(&mut body);
+            if remaining > 0 {
+                is_unsettled |= self.restructure(function, &mut body);
+            }
+            self.program.functions[function].body = body;
+            self.outlines[function] = None;
+            if !is_unsettled {
+                break;
+            }
+        }
+        self.progress[function] = Progress::Done;
+    }
+
+    /// The changes that need a view of the whole body. Says whether there were any.
+    fn restructure(&mut self, function: FunctionId, body: &mut Body) -> bool {
+        let has_changed = self.fuse_applications(function, body)
+            | local::make_loop(function, body)
+            | local::promote_refs(body)
+            | (self.stage == Stage::Early && local::unpack_tuples(body));
+        if has_changed {
+            local::tidy(body);
+        }
+        has_changed
+    }
+
+    fn outline(&mut self, function: FunctionId) -> Rc<Outline> {
+        if self.outlines[function].is_none() {
+            let outline = Outline::new(self.program.functions[function].body.clone(), Some(function), self);
+            self.outlines[function] = Some(Rc::new(outline));
+        }
+        self.outlines[function].clone().expect("it was just made")
+    }
+
+    fn spend(&mut self, cost: usize) -> bool {
+        self.fuel.checked_sub(cost).inspect(|&left| self.fuel = left).is_some()
+    }
+}
