@@ -7,7 +7,7 @@ use std::process::{Child, Command, ExitStatus, Stdio};
 use std::thread::sleep;
 use std::time::{Duration, Instant};
 
-use r1ml_codegen::Target;
+use r1ml_codegen::{Options, Target};
 use r1ml_fc as fc;
 use tempfile::TempDir;
 
@@ -27,22 +27,19 @@ pub struct Executable {
 }
 
 impl Executable {
-    /// With every IR verified.
     pub fn build(
         program: &fc::Program,
         locate: &dyn Fn(fc::Site) -> String,
-        target: Target,
-        optimise: bool,
+        options: Options,
     ) -> Result<Executable, String> {
-        let options = r1ml_closure::Options { optimise, verify: true };
-        let lowered = r1ml_closure::compile(program, options, locate).map_err(|error| error.to_string())?;
-        let options = r1ml_codegen::Options { target, optimise, verify: true };
-        let image =
-            r1ml_codegen::executable(&lowered.program, &options).map_err(|error| error.to_string())?;
+        let Options { target, optimise, verify } = options;
+        let lowered = r1ml_closure::compile(program, r1ml_closure::Options { optimise, verify }, locate);
+        let lowered = lowered.map_err(|error| error.to_string())?.program;
+        let image = r1ml_codegen::executable(&lowered, &options).map_err(|error| error.to_string())?;
         Executable::save(&image, target).map_err(|error| format!("cannot save the executable: {error}"))
     }
 
-    pub fn save(image: &[u8], target: Target) -> io::Result<Executable> {
+    fn save(image: &[u8], target: Target) -> io::Result<Executable> {
         let folder = tempfile::tempdir()?;
         File::options()
             .write(true)

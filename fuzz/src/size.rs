@@ -1,11 +1,11 @@
 //! Programs that are huge in one way each, and what every phase spends on them.
 
 use std::fs;
-use std::time::Instant;
 
 use bumpalo::Bump;
 use r1ml::Colour;
-use r1ml_codegen::Target;
+use r1ml_codegen::{Options, Target};
+use rustix::time::{ClockId, clock_gettime};
 
 use crate::native::Executable;
 
@@ -18,6 +18,7 @@ pub struct Shape {
 
 pub struct Cost {
     pub phase: &'static str,
+    /// Of processor time, on all threads.
     pub seconds: f64,
     /// The most memory that the process has held so far.
     pub peak_kib: u64,
@@ -102,35 +103,38 @@ impl Shape {
     /// Builds and runs it. The figures for memory need a process that has done nothing else.
     pub fn measure(&self, size: usize) -> Result<Vec<Cost>, String> {
         let (source, arena, mut costs) = ((self.source)(size), Bump::new(), Vec::new());
-        let analysis = phase(&mut costs, "analyse", || {
-            r1ml::analyse_text(&arena, source.as_bytes(), Default::default())
-        });
+        let analysis =
+            phase(&mut costs, "check", || r1ml::analyse_text(&arena, source.as_bytes(), Default::default()));
         let Some(program) = &analysis.outcome.program else {
             return Err(r1ml::render(&analysis.sources, &analysis.outcome.diagnostics[..1], Colour::Off));
         };
-        phase(&mut costs, "check-fc", || r1ml_fc::check(program)).map_err(|error| error.to_string())?;
-
-        let options = r1ml_closure::Options { optimise: true, verify: false };
-        let lowered = phase(&mut costs, "optimise", || {
-            r1ml_closure::compile(program, options, &|site| analysis.place(site))
-        });
-        let lowered = lowered.map_err(|error| error.to_string())?.program;
-        let options = r1ml_codegen::Options { target: Target::host(), optimise: true, verify: false };
-        let image = phase(&mut costs, "generate", || r1ml_codegen::executable(&lowered, &options));
-        let image = image.map_err(|error| error.to_string())?;
-
-        let run = Executable::save(&image, options.target).map_err(|error| error.to_string())?.run(false)?;
-        if run.status != 0 || run.output != format!("{size}\n").as_bytes() {
-            return Err(format!("the run is wrong: {run}"));
+        let locate = &|site| analysis.place(site);
+        for (name, optimise, verify) in
+            [("build", true, false), ("-O0", false, false), ("--verify", true, true)]
+        {
+            let executable = phase(&mut costs, name, || {
+                if verify {
+                    r1ml_fc::check(program).map_err(|error| error.to_string())?;
+                }
+                Executable::build(program, locate, Options { target: Target::host(), optimise, verify })
+            })?;
+            let run = executable.run(false)?;
+            if run.status != 0 || run.output != format!("{size}\n").as_bytes() {
+                return Err(format!("the run after {name} is wrong: {run}"));
+            }
         }
         Ok(costs)
     }
 }
 
 fn phase<T>(costs: &mut Vec<Cost>, phase: &'static str, work: impl FnOnce() -> T) -> T {
-    let start = Instant::now();
+    let now = || {
+        let time = clock_gettime(ClockId::ProcessCPUTime);
+        time.tv_sec as f64 + time.tv_nsec as f64 / 1e9
+    };
+    let start = now();
     let result = work();
-    let seconds = start.elapsed().as_secs_f64();
+    let seconds = now() - start;
     let status = fs::read_to_string("/proc/self/status").unwrap_or_default();
     let peak = status
         .lines()

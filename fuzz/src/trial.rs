@@ -6,7 +6,7 @@ use std::{fmt, io};
 
 use bumpalo::Bump;
 use r1ml::{Analysis, Colour};
-use r1ml_codegen::Target;
+use r1ml_codegen::{Options, Target};
 use r1ml_fc::{self as fc, Host, Limits, OpenMode};
 use r1ml_frontend::Severity;
 
@@ -87,7 +87,9 @@ fn stages(source: &[u8], plan: Plan) -> Result<Verdict, Fault> {
     };
 
     let wanted = |stage| (plan.first_native..=plan.last).contains(&stage);
-    let build = |target, optimise| Executable::build(program, &|site| analysis.place(site), target, optimise);
+    let build = |target, optimise| {
+        Executable::build(program, &|site| analysis.place(site), Options { target, optimise, verify: true })
+    };
     for (stage, optimise) in [(Stage::Unoptimised, false), (Stage::Optimised, true)] {
         if wanted(stage) || wanted(Stage::Stress) {
             let executable = at(stage, || build(Target::host(), optimise))?;
