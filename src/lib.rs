@@ -2,6 +2,7 @@
 //! It reaches files only through [`Files`], and is not a stable interface: the command is.
 
 #![doc(hidden)]
+#![forbid(unsafe_code)]
 
 mod library;
 mod load;

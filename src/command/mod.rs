@@ -3,6 +3,7 @@
 mod arguments;
 mod disk;
 mod host;
+mod memory;
 mod native;
 mod terminal;
 
@@ -30,6 +31,7 @@ enum Failure {
 
 pub fn main() -> ExitCode {
     std::panic::set_hook(Box::new(|panic| {
+        memory::give_up_if_out_of_stack(panic);
         report_bug(&panic.to_string());
         std::process::exit(COMPILER_BUG.into());
     }));
@@ -66,6 +68,7 @@ fn eval(arena: &Bump, invocation: &Invocation) -> Result<u8, Failure> {
     let (analysis, program) = elaborate(arena, invocation.file(), false, invocation.flags, &mut timings)?;
     show_timings(invocation.flags, &timings);
     let mut system = host::System::new(invocation.arguments());
+    memory::leave_failures_to_the_caller();
     Ok(fc::interpret(&program, &mut system, &|site| analysis.place(site)))
 }
 

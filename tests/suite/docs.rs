@@ -13,6 +13,7 @@ pub fn trials() -> Vec<Trial> {
     let mut trials = vec![Trial::test("docs/library:current", move || {
         snapshots::compare(&library, &reference::generate()?)
     })];
+    trials.extend(crate::trials!("docs": the_readme_lists_every_page));
     for page in files_under(&root().join("docs"), "md").into_iter().chain([root().join("README.md")]) {
         let (name, text) = (case_name(&page), fs::read_to_string(&page).unwrap());
         for (line, case) in examples(&text) {
@@ -21,6 +22,14 @@ pub fn trials() -> Vec<Trial> {
         trials.push(Trial::test(format!("{name}:links"), move || check_links(&page, &text)));
     }
     trials
+}
+
+fn the_readme_lists_every_page() {
+    let readme = fs::read_to_string(root().join("README.md")).unwrap();
+    for page in files_under(&root().join("docs"), "md") {
+        let link = format!("]({}) |", page.strip_prefix(root()).unwrap().display());
+        assert!(readme.contains(&link), "the README's table lacks {}", page.display());
+    }
 }
 
 /// Each `r1ml` block is a program. One whose first line is `# Name.r1ml` is a file of the next program.

@@ -23,6 +23,7 @@ pub fn trials() -> Vec<Trial> {
         nesting_below_the_limit_is_accepted,
         long_chains_are_not_nesting,
         endless_chains_are_refused,
+        running_out_of_memory_is_explained,
         messages_stay_short,
     )
 }
@@ -212,6 +213,15 @@ fn endless_chains_are_refused() {
         Scratch::with("main.r1ml", format!("{start}{}", link.repeat(300_000)))
             .shell("ulimit -v 1000000; \"$R1ML\" check main.r1ml")
             .is_refused_with(&["too long", "main.r1ml:1:"]);
+    }
+}
+
+fn running_out_of_memory_is_explained() {
+    for source in [format!("x = [{}];", "1,".repeat(2_000_000)), format!("x = {}1;", "1 + ".repeat(190_000))]
+    {
+        Scratch::with("main.r1ml", source)
+            .shell("ulimit -v 200000; \"$R1ML\" build main.r1ml")
+            .is_refused_with(&["out of memory"]);
     }
 }
 

@@ -1,0 +1,58 @@
+//! Running out of memory while compiling. Rust would abort, and only an allocator gets to act first.
+
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::panic::PanicHookInfo;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use super::{REFUSED, terminal};
+
+/// From now on a failed allocation is left to its caller: the interpreter reports its own.
+pub fn leave_failures_to_the_caller() {
+    IS_WATCHING.store(false, Ordering::Relaxed);
+}
+
+/// Ends the process if this panic says that no memory could be mapped for more stack.
+pub fn give_up_if_out_of_stack(panic: &PanicHookInfo) {
+    if panic.location().is_some_and(|location| location.file().contains("stacker")) {
+        give_up();
+    }
+}
+
+struct Watched;
+
+#[global_allocator]
+static ALLOCATOR: Watched = Watched;
+static IS_WATCHING: AtomicBool = AtomicBool::new(true);
+
+// SAFETY: each method passes its arguments to `System`, and returns what that does or not at all.
+#[allow(unsafe_code)]
+unsafe impl GlobalAlloc for Watched {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        watch(unsafe { System.alloc(layout) })
+    }
+
+    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        watch(unsafe { System.alloc_zeroed(layout) })
+    }
+
+    unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
+        watch(unsafe { System.realloc(block, layout, size) })
+    }
+
+    unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
+        unsafe { System.dealloc(block, layout) }
+    }
+}
+
+fn watch(block: *mut u8) -> *mut u8 {
+    if block.is_null() && IS_WATCHING.load(Ordering::Relaxed) {
+        give_up();
+    }
+    block
+}
+
+/// Allocates nothing.
+fn give_up() -> ! {
+    terminal::tell("error: out of memory: compiling this program takes more than the system allows\n");
+    std::process::exit(REFUSED.into())
+}
