@@ -6,6 +6,7 @@ mod input;
 mod process;
 mod programs;
 mod reference;
+mod runtime;
 mod snapshots;
 
 use std::fs;
@@ -15,7 +16,8 @@ use std::process::ExitCode;
 use libtest_mimic::Arguments;
 
 fn main() -> ExitCode {
-    let trials = [programs::trials, snapshots::trials, command::trials, input::trials, docs::trials];
+    let trials =
+        [programs::trials, snapshots::trials, command::trials, input::trials, runtime::trials, docs::trials];
     libtest_mimic::run(&Arguments::from_args(), trials.iter().flat_map(|trials| trials()).collect())
         .exit_code()
 }
