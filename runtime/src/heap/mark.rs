@@ -28,6 +28,11 @@ struct Marker {
     live: usize,
 }
 
+/// Maps what marking mostly needs, while there is still room.
+pub unsafe fn initialise() {
+    reserve(MARK_STACK.start + BATCH);
+}
+
 /// Marks all that is reachable, and gives the live bytes of the old space.
 pub unsafe fn mark(old: &mut OldSpace, roots: &mut [Value]) -> usize {
     old.table().fill(Marks::default());

@@ -67,6 +67,8 @@ pub unsafe fn initialise(settings: &Settings) {
     heap.stress = settings.stress;
     heap.statistics.is_enabled = settings.statistics;
     heap.nursery.initialise(settings);
+    mark::initialise();
+    remembered::initialise();
 }
 
 /// Gives a block whose payload the caller must fill before anything else allocates. `roots` are kept
@@ -179,6 +181,9 @@ impl Heap {
     #[cold]
     unsafe fn collect_for_room(&mut self, roots: &mut [Value]) {
         self.collect_minor(roots);
+        // Marking needs some room of its own.
+        self.nursery.shrink();
+        self.old.trim(0);
         self.collect_major(true, roots);
         self.large.trim(0);
         self.old.trim(0);

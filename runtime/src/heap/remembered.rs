@@ -11,6 +11,10 @@ static AREA: Global<Area> = Global::new(Area::new(REMEMBERED_SET));
 /// Below this many bytes, growing is cheaper than looking for repeats.
 const TIDY_SIZE: usize = 8 * crate::address_space::MIB;
 
+pub unsafe fn initialise() {
+    make_room();
+}
+
 /// Writes to a field, with the barrier.
 #[inline]
 pub unsafe fn write(field: Address, value: Value) {
