@@ -47,6 +47,8 @@ pub enum SyntaxError {
     KeywordAsName(Kind),
     NotCapitalised,
     NotADefinition,
+    StatementAfterDefinition,
+    ExpressionInBraces,
     AnnotatedPattern,
     LateImport,
     LateExtends,
@@ -89,6 +91,12 @@ pub enum Habit {
     ColonInRecord,
     DefinitionKeyword,
     LetRec,
+    LetAnd,
+    ResultArrow,
+    AnnotatedLambda,
+    IfGuard,
+    SingleColon,
+    Range,
     ModuleKeyword,
     Struct,
     Sig,
@@ -186,6 +194,11 @@ impl SyntaxError {
             NotCapitalised => error("the name of a constructor must start with a capital letter"),
             NotADefinition => error("expected a definition, found an expression")
                 .help("write `do` before it to run it, or `name =` to name its value"),
+            StatementAfterDefinition => error("expected a definition, found an expression")
+                .note("the `;` before this ends the definition")
+                .help("put a body of several statements in brackets: `f x = (a; b);`"),
+            ExpressionInBraces => error("expected a definition, found an expression")
+                .help("braces make a record, as in `{x = 1}`; group expressions with `( )`"),
             AnnotatedPattern => {
                 error("the annotation of a pattern goes inside its brackets").help("write `((a, b) : T) = …`")
             }
@@ -288,6 +301,19 @@ impl Habit {
                 "write `f x = …;` with no `let`, `rec` or `fun`; to run an expression, start it with `do`",
             ),
             LetRec => ("there is no `let rec`", "remove `rec`: all definitions in a scope see each other"),
+            LetAnd => ("definitions are separated by `;`, not `and`", "write `let x = 1; y = 2 in …`"),
+            ResultArrow => ("the type of a result follows `:`, not `->`", "write `f (x : int) : int = …`"),
+            AnnotatedLambda => {
+                ("a `fun` has no annotation for its result", "annotate its body: `fun x => (… : T)`")
+            }
+            IfGuard => ("a guard starts with `when`, not `if`", "write `| pattern when condition => …`"),
+            SingleColon => {
+                ("expected `=>`, found `:`", "write `x :: rest` for a list, or `(x : T)` for an annotation")
+            }
+            Range => (
+                "there is no operator `..`",
+                "write `List.range 1 10`, `for i = 1 to 10 do … end` or the pattern `x :: rest`",
+            ),
             ModuleKeyword => (
                 "modules and signatures are defined with no keyword of their own",
                 "write `M = { … };` for a module, and `type S = { … };` for a signature",

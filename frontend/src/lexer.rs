@@ -131,7 +131,7 @@ impl<'a> Lexer<'a> {
         if is_hexadecimal {
             return Kind::Int;
         }
-        if self.rest().starts_with('.') {
+        if self.rest().starts_with('.') && !self.rest().starts_with("..") {
             self.position += 1;
             self.skip_while(continues_name);
         }
@@ -284,6 +284,8 @@ fn foreign_symbol(text: &str) -> Option<(usize, Kind, Habit)> {
         [b'*', b'*', ..] => (2, Kind::Error, Habit::Power),
         [b'+' | b'-' | b'*' | b'/', b'=', ..] => (2, Kind::Error, Habit::CompoundAssignment),
         [b'@', b'@', ..] => (2, Kind::Error, Habit::ApplicationOperator),
+        [b'.', b'.', b'.', ..] => (3, Kind::Error, Habit::Range),
+        [b'.', b'.', ..] => (2, Kind::Error, Habit::Range),
         [b'$', ..] => (1, Kind::Error, Habit::ApplicationOperator),
         [b'@', ..] => (1, Kind::Append, Habit::Append),
         [b'~', ..] => (1, Kind::Error, Habit::Tilde),

@@ -39,7 +39,7 @@ pub enum Command {
 pub struct Build {
     /// The program's main file
     pub file: PathBuf,
-    /// Where to write [default: the file's name without .r1ml, or standard output for text]
+    /// Where to write, or - for standard output [default: the file's name without .r1ml, or standard output for text]
     #[arg(short, long, value_name = "OUT")]
     pub output: Option<PathBuf>,
     /// The machine to compile for, such as aarch64-linux [default: this one]

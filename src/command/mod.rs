@@ -82,7 +82,12 @@ fn elaborate<'a>(
 ) -> Result<(Analysis<'a>, fc::Program<'a>), Failure> {
     let options = r1ml_elab::Options { signature, ..Default::default() };
     let mut analysis = r1ml::analyse(arena, &disk::Disk, file, options, timings).map_err(|error| {
-        Failure::Message(format!("cannot read `{}`: {}", file.display(), r1ml::cause(&error)))
+        let mut message = format!("cannot read `{}`: {}", file.display(), r1ml::cause(&error));
+        let source = file.with_added_extension("r1ml");
+        if source.is_file() {
+            message += &format!("\nDid you mean `{}`?", source.display());
+        }
+        Failure::Message(message)
     })?;
     let diagnostics = &analysis.outcome.diagnostics;
     terminal::tell(&r1ml::render(&analysis.sources, diagnostics, terminal::colour()));

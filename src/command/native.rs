@@ -34,6 +34,7 @@ pub fn build(arena: &Bump, build: &Build) -> Result<u8, Failure> {
     let mut timings = Timings::default();
     let (analysis, program) = elaborate(arena, &build.file, false, flags, &mut timings)?;
     let output = build.output.clone().or_else(|| default_output(&build.file, emit));
+    let output = output.filter(|path| path.as_os_str() != "-");
     if let Some(path) = output.as_deref().filter(|path| disk::is_source(path, &analysis.paths)) {
         return Err(Failure::Message(format!(
             "will not write to `{}`, which names a source file\nChoose another name with `-o`.",

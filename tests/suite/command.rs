@@ -107,6 +107,7 @@ fn emits_each_form() {
         assert_eq!(scratch.read("text"), emitted.out.as_bytes());
     }
     scratch.r1ml("build main.r1ml --emit obj").prints("");
+    scratch.shell("\"$R1ML\" build main.r1ml --emit obj -o - | cmp - main.o").prints("");
     assert!(scratch.read("main.o").starts_with(b"\x7fELF"));
     assert_eq!(scratch.listing(), ["main.o", "main.r1ml", "text"]);
 }

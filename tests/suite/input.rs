@@ -101,6 +101,7 @@ fn unreadable_files_are_explained() {
     scratch.write("lower.r1ml", "");
     symlink("Loop.r1ml", scratch.path("Loop.r1ml")).unwrap();
     scratch.r1ml("run Gone.r1ml").is_refused_with(&["cannot read `Gone.r1ml`: no such file"]);
+    scratch.r1ml("run main").is_refused_with(&["Did you mean `main.r1ml`?"]);
     scratch.r1ml("build Folder.r1ml").is_refused_with(&["cannot read `Folder.r1ml`: it is a directory"]);
     let checked = scratch.r1ml("check main.r1ml");
     checked.is_refused_with(&[

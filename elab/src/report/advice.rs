@@ -29,7 +29,7 @@ impl<'a> Elaborator<'a> {
         actual: Ty<'a>,
         expected: Ty<'a>,
     ) -> Option<&'static str> {
-        use Builtin::{Array, Bool, Char, Float, Int, Ref, String};
+        use Builtin::{Array, Bool, Char, Exn, Float, Int, Ref, String};
         use Form::{Builtin as Base, Function, List, Thunk, Tuple, Unit, Unknown};
         let (operator, function) = match origin {
             Origin::Operand { operator, .. } => (operator, None),
@@ -77,6 +77,7 @@ impl<'a> Elaborator<'a> {
                 "`int` and `float` do not mix; convert with `Int.toFloat` or `Float.toInt`"
             }
             (_, Base(Char), Base(String)) => "a string has double quotes; `Char.toString` converts a `char`",
+            (_, Base(String), Base(Exn)) => "`fail s` raises `Failure s`",
             (_, Base(String), Base(Char)) => "a `char` has single quotes",
             (_, Base(Int | Float | Bool), Base(String)) => "convert it with `show`",
             (_, Base(Int), _) if self.show(expected) == "order" => {
@@ -107,6 +108,7 @@ impl<'a> Elaborator<'a> {
             }
             Type::Function(_) => Form::Function,
             Type::Constructor(&Type::Data(data), index) if data.arities[index] > 0 => Form::Function,
+            Type::Exception([_, ..]) => Form::Function,
             Type::Variable(head) if self.is_in_library(self.info(head).span) => match self.info(head).name {
                 "list" => Form::List,
                 "option" => Form::Option,

@@ -95,6 +95,7 @@ impl<'a> Elaborator<'a> {
         }
         let is_informative = source.len() <= LONGEST_WHOLE && !matches!(source.as_str(), "_" | "type");
         let source_label = origin.label(is_informative.then_some(&source));
+        let [actual, expected] = [actual, expected].map(|ty| self.reveal(ty, env.sealing));
         let mut explanation = Explanation {
             headline: format!("{}{}", if is_cyclic { "cyclic type: " } else { "" }, origin.headline()),
             label,

@@ -244,6 +244,17 @@ fn not_a_function(
 ) -> Diagnostic {
     let subject = called(name);
     let error = match (taken, in_type) {
+        (0, true) if ty.starts_with('{') => {
+            return Diagnostic::error(function.unwrap_or(span), format!("{subject} is a module, not a type"))
+                .help("select a type from it, as in `M.t int`; the library's own types are lower-case, as in `list int`");
+        }
+        (0, false) if ty.starts_with("(= type") => {
+            return Diagnostic::error(
+                function.unwrap_or(span),
+                format!("{subject} is a type, not a function"),
+            )
+            .help("a record is written without its type, as in `{x = 1}`; an annotation is `(value : T)`");
+        }
         (0, true) => Diagnostic::error(span, format!("{subject} takes no arguments"))
             .help("arguments follow a type's name: `list int`, not `int list`"),
         (0, false) => Diagnostic::error(span, format!("{subject} is not a function")),

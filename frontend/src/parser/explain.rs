@@ -76,7 +76,14 @@ impl Parser<'_> {
                     SyntaxError::Unclosed { opener: Kind::Let, opener_span: opener.span },
                 );
             }
-            _ if looks_like_expression => return (first.span, SyntaxError::NotADefinition),
+            _ if looks_like_expression => return (first.span, self.misplaced_expression(mark)),
+            (Kind::Arrow, _) if wanted == "`=`" => SyntaxError::Foreign(Habit::ResultArrow),
+            (Kind::If, _) if wanted == "`=>`" => SyntaxError::Foreign(Habit::IfGuard),
+            (Kind::Colon, _) if wanted == "`=>`" => {
+                let mut earlier = (mark.position..self.position).rev().map(|at| self.token(at).kind);
+                let is_lambda = earlier.find(|kind| matches!(kind, Kind::Fun | Kind::Bar)) == Some(Kind::Fun);
+                SyntaxError::Foreign(if is_lambda { Habit::AnnotatedLambda } else { Habit::SingleColon })
+            }
             (Kind::Underscore, _) if wanted == "an expression" => SyntaxError::WildcardExpression,
             (Kind::Tick, _) if self.is_single_quoted() => SyntaxError::Foreign(Habit::SingleQuotedString),
             (Kind::Equals, _) if after.ends_phrase() && wanted != "`=>`" => {
@@ -101,6 +108,21 @@ impl Parser<'_> {
             _ => SyntaxError::Expected { wanted, found },
         };
         (self.here(), error)
+    }
+
+    /// Why an expression may have been written at `mark`, where a definition should start.
+    fn misplaced_expression(&self, mark: Mark) -> SyntaxError {
+        let first = self.token(mark.position);
+        let margin = self.openers[..mark.openers].last().map_or(0, |&opener| self.token(opener + 1).column);
+        if self.source.text[self.source.index(first.span.start)..].starts_with("--") {
+            SyntaxError::Foreign(Habit::Comment)
+        } else if self.before(mark.position) == Kind::LeftBrace {
+            SyntaxError::ExpressionInBraces
+        } else if mark.position > 0 && first.column > margin {
+            SyntaxError::StatementAfterDefinition
+        } else {
+            SyntaxError::NotADefinition
+        }
     }
 
     fn has_semicolon_since_then(&self, mark: Mark) -> bool {

@@ -76,6 +76,7 @@ impl<'a> Parser<'a> {
                 }
                 "datatype" if at == tokens.start => Habit::Datatype,
                 "include" if at == tokens.start => Habit::Include,
+                "and" if stopped_at == Kind::Equals && before.ends_phrase() => Habit::LetAnd,
                 "downto" if opener == Some(Kind::For) => Habit::Downto,
                 "elif" | "elsif" | "elseif" if stopped_at == Kind::Then => Habit::ElseIf,
                 _ => return None,
