@@ -15,7 +15,7 @@ use rustc_hash::FxHashMap;
 use crate::convention::Conventions;
 use crate::stack_maps::Table;
 use crate::statics::{Addresses, Statics};
-use crate::{Error, Options, compile, target, translate};
+use crate::{Error, Options, Target, compile, target, translate};
 
 const FUNCTION_ALIGNMENT: u64 = 32;
 pub const STATICS_SECTION: &str = ".rodata";
@@ -28,6 +28,7 @@ pub struct Module<'p> {
 /// What the translation of every function shares.
 pub struct Environment<'p> {
     pub program: &'p Program,
+    pub target: Target,
     pub isa: OwnedTargetIsa,
     pub conventions: Conventions,
     pub addresses: Addresses,
@@ -51,7 +52,17 @@ impl<'p> Module<'p> {
         let conventions = Conventions::new(program);
         let addresses = Addresses::new(program, conventions.overflow_size)?;
         let symbols = Symbols::declare(program, &mut object)?;
-        Ok(Module { environment: Environment { program, isa, conventions, addresses, symbols }, object })
+        Ok(Module {
+            environment: Environment {
+                program,
+                target: options.target,
+                isa,
+                conventions,
+                addresses,
+                symbols,
+            },
+            object,
+        })
     }
 
     pub fn clif(&self) -> Result<String, Error> {

@@ -7,11 +7,12 @@ use std::mem;
 
 use cranelift_codegen::cursor::{Cursor, FuncCursor};
 use cranelift_codegen::ir::{self as clif, Inst, InstBuilder, Value};
-use r1ml_closure::ir::{BlockId, Variable};
+use r1ml_closure::ir::{BlockId, Condition, Terminator, Variable};
+use rustc_hash::FxHashSet;
 
-use super::Translator;
-use super::flow::Loop;
 use super::frame::Place;
+use super::loops::Loop;
+use super::{Translator, flow};
 use crate::convention::machine_type;
 
 /// Its lists of places are for the block's parameters, and then for what is live into it.
@@ -37,6 +38,19 @@ impl Translator<'_> {
         let label = self.label(target);
         let jump = self.builder.ins().jump(label, &[]);
         self.add_edge(target, Some(jump), arguments);
+    }
+
+    /// Cranelift lays out the second target of a branch first, so the likelier goes there.
+    pub(super) fn conditional(&mut self, condition: Condition, then: BlockId, otherwise: BlockId) {
+        let likelihood = |block: BlockId| (!self.function.blocks[block].cold, self.loops.depth[block]);
+        let inverse = (likelihood(then) >= likelihood(otherwise)).then(|| self.inverse(condition)).flatten();
+        let (holds, targets) = match inverse {
+            Some(fails) => (fails, [otherwise, then]),
+            None => (self.condition(condition), [then, otherwise]),
+        };
+        self.branch(&targets, |this, labels| {
+            _ = this.builder.ins().brif(holds, labels[0], &[], labels[1], &[])
+        });
     }
 
     /// Lets `emit` end the block with branches to the labels of these targets.
@@ -70,9 +84,11 @@ impl Translator<'_> {
         let parameter_count = self.function.blocks[id].parameters.len();
 
         let mut needs: Vec<_> = (0..variables.len()).map(|index| agreement(&edges, index)).collect();
-        let looping = self.flow.loop_at(self.function, id);
-        if let Some(looping) = &looping {
+        let looping = self.loops.at.get(&id);
+        if let Some(looping) = looping {
             self.prepare_for_loop(looping, &variables[parameter_count..], &mut needs[parameter_count..]);
+        } else if edges.len() > 1 {
+            self.keep_in_frame(&edges, &variables, &mut needs);
         }
         let mut places = Vec::new();
         for (index, (slot, is_passed)) in needs.iter_mut().enumerate() {
@@ -99,12 +115,38 @@ impl Translator<'_> {
         }
     }
 
+    /// Spares an edge the load of a variable that the block would only store again.
+    fn keep_in_frame(&self, edges: &[Edge], variables: &[Variable], needs: &mut [(Option<u32>, bool)]) {
+        let block = &self.function.blocks[self.block];
+        let next_loop = match &block.terminator {
+            Terminator::Jump(target, _) if *target > self.block => self.loops.at.get(target),
+            _ => None,
+        };
+        let first_call = block.instructions.iter().position(flow::is_call);
+        let calls = first_call.is_some() || matches!(block.terminator, Terminator::Invoke { .. });
+        let mut used_first = FxHashSet::default();
+        flow::visit_uses(block, |position, variable| {
+            if first_call.is_none_or(|call| position <= call) {
+                used_first.insert(variable);
+            }
+        });
+        let mut taken: FxHashSet<_> = needs.iter().filter_map(|need| need.0).collect();
+        for (index, (variable, need)) in variables.iter().zip(needs).enumerate() {
+            let is_stored = calls || next_loop.is_some_and(|next| next.evicts(*variable));
+            if need.0.is_none() && is_stored && !used_first.contains(variable) {
+                let slot = edges.iter().find_map(|edge| edge.places[index].slot);
+                if slot.is_some_and(|slot| taken.insert(slot)) {
+                    *need = (slot, false);
+                }
+            }
+        }
+    }
+
     /// Moves out of the loop the stores and loads of the variables that it does not change.
     fn prepare_for_loop(&self, looping: &Loop, variables: &[Variable], needs: &mut [(Option<u32>, bool)]) {
         let mut free = self.frame.free_slots(needs.iter().map(|&(slot, _)| Place { value: None, slot }));
         for (variable, (slot, is_passed)) in variables.iter().zip(needs) {
-            let is_idle = !looping.uses.contains(variable) && (looping.may_collect || slot.is_some());
-            *is_passed = !looping.calls && !is_idle;
+            *is_passed = !looping.evicts(*variable) && (slot.is_none() || looping.uses.contains(variable));
             if !*is_passed && slot.is_none() {
                 *slot = Some(free.take());
             }

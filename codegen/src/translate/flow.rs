@@ -1,7 +1,7 @@
-//! Which variables are live into each block, and what its loops do.
+//! Which variables are live into each block.
 
 use cranelift_entity::SecondaryMap;
-use r1ml_closure::ir::{Block, BlockId, Function, Instruction, Operand, Routine, Terminator, Type, Variable};
+use r1ml_closure::ir::{Block, BlockId, Function, Instruction, Operand, Routine, Type, Variable};
 use rustc_hash::FxHashSet;
 
 /// A function is *crowded* if tracking its variables would take more steps than this for each of its
@@ -17,15 +17,6 @@ pub struct Flow {
     /// The long-lived variables of a crowded function. Each has a slot of the frame to itself and is not
     /// tracked, which keeps time and stack maps linear in the size of the function.
     pub residents: Vec<Variable>,
-}
-
-#[derive(Default)]
-pub struct Loop {
-    /// It calls on a path that is not cold.
-    pub calls: bool,
-    pub may_collect: bool,
-    /// What it uses on paths that are not cold.
-    pub uses: FxHashSet<Variable>,
 }
 
 /// Whether the collector may run during the routine.
@@ -70,32 +61,6 @@ impl Flow {
         flow
     }
 
-    /// The loop that this block heads, if a later block leads back to it.
-    pub fn loop_at(&self, function: &Function, header: BlockId) -> Option<Loop> {
-        let mut pending: Vec<_> = self.predecessors[header].iter().filter(|&&from| from >= header).collect();
-        if pending.is_empty() {
-            return None;
-        }
-        let (mut found, mut seen) = (Loop::default(), FxHashSet::default());
-        while let Some(&id) = pending.pop() {
-            if id < header || !seen.insert(id) {
-                continue;
-            }
-            if id != header {
-                pending.extend(&self.predecessors[id]);
-            }
-            let block = &function.blocks[id];
-            let calls = block.instructions.iter().any(is_call)
-                || matches!(block.terminator, Terminator::Invoke { .. });
-            found.may_collect |= calls || block.instructions.iter().any(is_allocation);
-            if !block.cold || function.blocks[header].cold {
-                found.calls |= calls;
-                visit_uses(block, |_, variable| _ = found.uses.insert(variable));
-            }
-        }
-        Some(found)
-    }
-
     /// Walks back from each use to the definition.
     fn find_live_variables(&mut self, function: &Function) {
         let mut homes = SecondaryMap::with_default(BlockId::ENTRY);
@@ -127,7 +92,7 @@ impl Flow {
     }
 }
 
-fn is_allocation(instruction: &Instruction) -> bool {
+pub fn is_allocation(instruction: &Instruction) -> bool {
     matches!(instruction, Instruction::Allocate(..))
 }
 

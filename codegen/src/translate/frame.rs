@@ -186,7 +186,11 @@ impl<'a> Frame<'a> {
 
     fn load(&self, cursor: &mut FuncCursor, variable: Variable, slot: u32) -> Value {
         let ty = machine_type(self.function.variables[variable]);
-        cursor.ins().stack_load(types::I64, ty, self.area, (slot * WORD as u32) as i32)
+        let value = cursor.ins().stack_load(types::I64, ty, self.area, (slot * WORD as u32) as i32);
+        // This emits nothing, but stops Cranelift merging the load into its user. For that it would
+        // keep the slot's address in a register, even across calls.
+        cursor.ins().sequence_point();
+        value
     }
 
     /// The slot of the place, or a new one that its value is stored in.

@@ -1,13 +1,38 @@
 //! Arithmetic, comparisons, loads and stores.
 
-use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
+use cranelift_codegen::ir::condcodes::{CondCode, FloatCC, IntCC};
 use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Value, types};
 use r1ml_closure::ir::{Address, Binary, Comparison, Condition, Instruction, Operand, Type, Unary};
 
 use super::Translator;
+use crate::Target;
 use crate::convention::machine_type;
 
 const TRUSTED: MemFlagsData = MemFlagsData::trusted();
+
+enum Test {
+    Words(IntCC),
+    Floats(FloatCC),
+    /// Compares the bits that both have with zero.
+    CommonBits(IntCC),
+}
+
+impl From<Comparison> for Test {
+    fn from(comparison: Comparison) -> Test {
+        match comparison {
+            Comparison::Equal => Test::Words(IntCC::Equal),
+            Comparison::NotEqual => Test::Words(IntCC::NotEqual),
+            Comparison::Less => Test::Words(IntCC::SignedLessThan),
+            Comparison::LessOrEqual => Test::Words(IntCC::SignedLessThanOrEqual),
+            Comparison::UnsignedLess => Test::Words(IntCC::UnsignedLessThan),
+            Comparison::Overlaps => Test::CommonBits(IntCC::NotEqual),
+            Comparison::FloatEqual => Test::Floats(FloatCC::Equal),
+            Comparison::FloatNotEqual => Test::Floats(FloatCC::NotEqual),
+            Comparison::FloatLess => Test::Floats(FloatCC::LessThan),
+            Comparison::FloatLessOrEqual => Test::Floats(FloatCC::LessThanOrEqual),
+        }
+    }
+}
 
 impl Translator<'_> {
     pub(super) fn instruction(&mut self, instruction: &Instruction) {
@@ -84,19 +109,30 @@ impl Translator<'_> {
 
     /// Gives a value that is not zero if the condition holds.
     pub(super) fn condition(&mut self, Condition(comparison, left, right): Condition) -> Value {
+        self.test(comparison.into(), left, right)
+    }
+
+    /// Gives a value that is not zero if the condition fails, unless the target has no such test.
+    pub(super) fn inverse(&mut self, Condition(comparison, left, right): Condition) -> Option<Value> {
+        let test = match comparison.into() {
+            Test::Words(code) => Test::Words(code.complement()),
+            Test::CommonBits(code) => Test::CommonBits(code.complement()),
+            // Cranelift lacks the unordered comparisons there.
+            Test::Floats(_) if self.environment.target == Target::AArch64 => return None,
+            Test::Floats(code) => Test::Floats(code.complement()),
+        };
+        Some(self.test(test, left, right))
+    }
+
+    fn test(&mut self, test: Test, left: Operand, right: Operand) -> Value {
         let (left, right) = (self.operand(left), self.operand(right));
-        let builder = self.builder.ins();
-        match comparison {
-            Comparison::Equal => builder.icmp(IntCC::Equal, left, right),
-            Comparison::NotEqual => builder.icmp(IntCC::NotEqual, left, right),
-            Comparison::Less => builder.icmp(IntCC::SignedLessThan, left, right),
-            Comparison::LessOrEqual => builder.icmp(IntCC::SignedLessThanOrEqual, left, right),
-            Comparison::UnsignedLess => builder.icmp(IntCC::UnsignedLessThan, left, right),
-            Comparison::Overlaps => builder.band(left, right),
-            Comparison::FloatEqual => builder.fcmp(FloatCC::Equal, left, right),
-            Comparison::FloatNotEqual => builder.fcmp(FloatCC::NotEqual, left, right),
-            Comparison::FloatLess => builder.fcmp(FloatCC::LessThan, left, right),
-            Comparison::FloatLessOrEqual => builder.fcmp(FloatCC::LessThanOrEqual, left, right),
+        match test {
+            Test::Words(code) => self.builder.ins().icmp(code, left, right),
+            Test::Floats(code) => self.builder.ins().fcmp(code, left, right),
+            Test::CommonBits(code) => {
+                let common = self.builder.ins().band(left, right);
+                self.builder.ins().icmp_imm_s(code, common, 0)
+            }
         }
     }
 

@@ -11,6 +11,7 @@ mod edge;
 mod flow;
 mod frame;
 mod instruction;
+mod loops;
 mod safepoint;
 mod switch;
 
@@ -25,6 +26,7 @@ use self::allocation::Reservation;
 use self::edge::Entrance;
 use self::flow::Flow;
 use self::frame::Frame;
+use self::loops::Loops;
 use self::safepoint::Safepoints;
 use crate::convention::{self, Exit, Passing};
 use crate::module::Environment;
@@ -45,6 +47,7 @@ pub fn function(
     clif.signature = convention::signature(&parameters, &Passing::results(&function.results), exit);
 
     let flow = Flow::new(function);
+    let loops = Loops::new(function, &flow);
     let mut translator = Translator {
         environment,
         id,
@@ -52,6 +55,7 @@ pub fn function(
         exit,
         frame: Frame::new(function, &flow, clif),
         flow: &flow,
+        loops: &loops,
         builder: FunctionBuilder::new(clif, context),
         entrances: SecondaryMap::new(),
         imports: FxHashMap::default(),
@@ -72,6 +76,7 @@ struct Translator<'a> {
     function: &'a Function,
     exit: Exit,
     flow: &'a Flow,
+    loops: &'a Loops,
     builder: FunctionBuilder<'a>,
     frame: Frame<'a>,
     entrances: SecondaryMap<BlockId, Entrance>,
@@ -116,12 +121,7 @@ impl Translator<'_> {
                 let arguments = self.operands(arguments);
                 self.jump(*target, &arguments);
             }
-            Terminator::Branch(condition, then, otherwise) => {
-                let holds = self.condition(*condition);
-                self.branch(&[*then, *otherwise], |this, labels| {
-                    this.builder.ins().brif(holds, labels[0], &[], labels[1], &[]);
-                });
-            }
+            Terminator::Branch(condition, then, otherwise) => self.conditional(*condition, *then, *otherwise),
             Terminator::Switch { value, cases, default } => self.switch(*value, cases, *default),
             Terminator::Invoke { call, next, handler } => self.invoke(call, *next, *handler),
             Terminator::TailCall(call) => self.tail_call(call),

@@ -1,0 +1,76 @@
+//! The loops of a function, and what each asks of the registers.
+
+use cranelift_entity::SecondaryMap;
+use r1ml_closure::ir::{BlockId, Function, Terminator, Type, Variable};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::flow::{self, Flow};
+
+/// With more words than this live into a loop, its temporaries are likely to run out of registers.
+const COMFORTABLE: usize = 7;
+
+#[derive(Default)]
+pub struct Loops {
+    /// By header: any block that a later one leads back to.
+    pub at: FxHashMap<BlockId, Loop>,
+    /// How many loops each block is in.
+    pub depth: SecondaryMap<BlockId, u32>,
+}
+
+#[derive(Default)]
+pub struct Loop {
+    /// What it does not change belongs in the frame, as each round would put it there: for a call, or
+    /// for an inner loop that needs the registers.
+    evicts_all: bool,
+    /// What it does not use belongs in the frame: it may collect, or needs the registers.
+    evicts_idle: bool,
+    /// What it uses on paths that are not cold.
+    pub uses: FxHashSet<Variable>,
+}
+
+impl Loop {
+    /// Whether a variable from outside should wait in the frame.
+    pub fn evicts(&self, variable: Variable) -> bool {
+        self.evicts_all || self.evicts_idle && !self.uses.contains(&variable)
+    }
+}
+
+impl Loops {
+    pub fn new(function: &Function, flow: &Flow) -> Loops {
+        let mut loops = Loops::default();
+        // Inner loops come first.
+        for header in function.blocks.keys().rev() {
+            if flow.predecessors[header].last().is_some_and(|&from| from >= header) {
+                loops.add(function, flow, header);
+            }
+        }
+        loops
+    }
+
+    fn add(&mut self, function: &Function, flow: &Flow, header: BlockId) {
+        let is_tight = |header: BlockId| {
+            let live = flow.live_in[header].iter().chain(&function.blocks[header].parameters);
+            live.filter(|&&variable| function.variables[variable] != Type::Float).count() > COMFORTABLE
+        };
+        let mut found = Loop { evicts_idle: is_tight(header), ..Loop::default() };
+        let (mut pending, mut seen) = (flow.predecessors[header].clone(), FxHashSet::default());
+        while let Some(id) = pending.pop() {
+            if id < header || !seen.insert(id) {
+                continue;
+            }
+            if id != header {
+                pending.extend(&flow.predecessors[id]);
+            }
+            self.depth[id] += 1;
+            let block = &function.blocks[id];
+            let calls = block.instructions.iter().any(flow::is_call)
+                || matches!(block.terminator, Terminator::Invoke { .. });
+            found.evicts_idle |= calls || block.instructions.iter().any(flow::is_allocation);
+            if !block.cold || function.blocks[header].cold {
+                found.evicts_all |= calls || self.at.contains_key(&id) && is_tight(id);
+                flow::visit_uses(block, |_, variable| _ = found.uses.insert(variable));
+            }
+        }
+        self.at.insert(header, found);
+    }
+}
