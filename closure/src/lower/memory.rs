@@ -26,6 +26,10 @@ impl Builder<'_, '_> {
                 let address = field(self.operand(operands[0], Type::Value), index as usize);
                 self.load(address, if is_unboxed { Type::Float } else { stored })
             }
+            Operation::Assign(shape, index) => {
+                let address = field(self.operand(operands[0], Type::Value), index as usize);
+                self.store(address, operands[1], part_type(Head::Data(shape), index as usize))
+            }
             Operation::Tag => {
                 let block = self.operand(operands[0], Type::Value);
                 let tag = self.tag(block);
@@ -113,8 +117,12 @@ impl Builder<'_, '_> {
         if matches!(access, Access::RefGet | Access::ArrayGet) {
             return self.load(address, element);
         }
-        let value = self.operand(operands[operands.len() - 1], element);
-        let may_move = element == Type::Value && self.function.type_of(value) == Type::Value;
+        self.store(address, operands[operands.len() - 1], element)
+    }
+
+    fn store(&mut self, address: Address, value: Atom, ty: Type) -> Operand {
+        let value = self.operand(value, ty);
+        let may_move = ty == Type::Value && self.function.type_of(value) == Type::Value;
         self.emit(if may_move {
             Instruction::StoreValue(address, value)
         } else {

@@ -180,7 +180,9 @@ fn result_types(program: &Program) -> SecondaryMap<FunctionId, Vec<Type>> {
     for (id, function) in program.functions.iter() {
         results[id] = function.body.results.iter().copied().map(type_of).collect();
         boxed.extend(
-            (0..results[id].len()).filter(|&index| results[id][index] != Type::Float).map(|it| (id, it)),
+            (0..results[id].len())
+                .filter(|&index| !function.body.results[index].is_within(Representation::FLOAT))
+                .map(|it| (id, it)),
         );
         for call in function.body.calls().filter(|call| call.next.is_none()) {
             match call.callee {

@@ -44,6 +44,27 @@ impl Body {
         self.blocks.push(entry)
     }
 
+    /// Adds the blocks of another body after these, with new variables.
+    pub fn append(&mut self, other: Body) {
+        let (first_block, first_variable) = (self.blocks.len(), self.variables.len());
+        let rename = |variable: &mut Variable| *variable = Variable::new(first_variable + variable.index());
+        other.variables.values().for_each(|&representation| _ = self.variables.push(representation));
+        for (_, mut block) in other.blocks {
+            block
+                .parameters
+                .iter_mut()
+                .chain(block.statements.iter_mut().map(|it| &mut it.result))
+                .for_each(rename);
+            block.visit_atoms_mut(|atom| {
+                if let Atom::Variable(variable) = atom {
+                    rename(variable);
+                }
+            });
+            block.terminator.visit_successors_mut(|next| *next = BlockId::new(first_block + next.index()));
+            self.blocks.push(block);
+        }
+    }
+
     /// Makes every return and tail call go on to a block instead.
     pub fn redirect_returns(&mut self, target: BlockId) {
         for id in self.blocks.keys() {
@@ -171,6 +192,17 @@ impl Body {
             is_repeated[id] = earliest <= id;
         }
         (is_header, is_repeated)
+    }
+
+    /// The nearest loop header that dominates each block, or else the first block. Between two blocks
+    /// with the same one, the lower runs at most once for each run of the upper.
+    pub fn nearest_headers(&self) -> SecondaryMap<BlockId, BlockId> {
+        let (dominators, (is_header, _)) = (self.dominators(), self.loops());
+        let mut headers = SecondaryMap::with_capacity(self.blocks.len());
+        for id in self.blocks.keys() {
+            headers[id] = if is_header[id] { id } else { headers[dominators.parent(id)] };
+        }
+        headers
     }
 
     /// Whether each block leads only to an exception or a fatal error, in a function that need not.

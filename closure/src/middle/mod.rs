@@ -173,6 +173,14 @@ impl Call {
     pub fn tail(callee: Callee, arguments: Vec<Atom>) -> Call {
         Call { callee, arguments, next: None, handler: None }
     }
+
+    /// The callee of a direct call.
+    pub fn function(&self) -> Option<FunctionId> {
+        match self.callee {
+            Callee::Direct(function) => Some(function),
+            Callee::Closure(_) | Callee::Saturated(_) => None,
+        }
+    }
 }
 
 /// Defines the visitors of a terminator, by shared or by unique reference.

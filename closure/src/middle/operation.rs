@@ -16,6 +16,8 @@ pub enum Operation {
     Select,
     Make(Head),
     Field(Shape, u32),
+    /// Changes a field that has taken the place of a `ref`. Only the choice of layouts makes one.
+    Assign(Shape, u32),
     /// Whether a value of a data type is not a constant constructor.
     IsBlock,
     /// The number in the `Shape::Variant` of a block.
@@ -60,8 +62,8 @@ impl Operation {
     pub fn is_pure(self) -> bool {
         match self {
             Operation::Primitive(primitive) => primitive.signature().effect == Effect::Pure,
-            Operation::Access(..) | Operation::Define(_) | Operation::Load(_) | Operation::Store(_) => false,
-            _ => true,
+            Operation::Access(..) | Operation::Load(_) => false,
+            _ => !self.gives_unit(),
         }
     }
 
@@ -78,7 +80,7 @@ impl Operation {
         match self {
             Operation::Primitive(primitive) => matches!(primitive.signature().result, PrimitiveType::Unit),
             Operation::Access(access, _) => matches!(access, Access::RefSet | Access::ArraySet),
-            _ => matches!(self, Operation::Define(_) | Operation::Store(_)),
+            _ => matches!(self, Operation::Assign(..) | Operation::Define(_) | Operation::Store(_)),
         }
     }
 

@@ -1,12 +1,17 @@
 //! The passes over the middle IR, in the order they run.
 
 mod census;
+mod flow;
+mod globals;
 mod local;
+mod parameters;
+mod peel;
 mod prune;
+mod results;
 mod simplify;
 
-use self::simplify::{Stage, simplify, specialise_closures};
-use crate::middle::Program;
+use self::simplify::{Stage, simplify};
+use crate::middle::{Body, Program};
 
 pub type Pass = (&'static str, fn(&mut Program));
 
@@ -17,8 +22,24 @@ pub fn passes(optimise: bool) -> &'static [Pass] {
 const OPTIMISING: &[Pass] = &[
     ("simplify", |program| simplify(program, Stage::Early)),
     ("simplify", |program| simplify(program, Stage::Early)),
-    ("specialise closures", specialise_closures),
+    ("specialise closures", simplify::specialise_closures),
+    ("trim parameters", parameters::trim_parameters),
     ("simplify", |program| simplify(program, Stage::Early)),
-    ("simplify", |program| simplify(program, Stage::Late)),
+    ("trim parameters", parameters::trim_parameters),
+    ("simplify", |program| simplify(program, Stage::Early)),
+    ("promote global refs", globals::promote_global_refs),
+    ("narrow representations", flow::narrow_representations),
+    ("unpack results", results::unpack_results),
+    ("use ranges", |program| each_body(program, local::use_ranges)),
     ("simplify", |program| simplify(program, Stage::Final)),
+    ("peel base cases", peel::peel_base_cases),
+    ("simplify", |program| simplify(program, Stage::Final)),
+    ("sink", |program| each_body(program, local::sink)),
+    ("choose layouts", flow::choose_layouts),
+    ("make selects", |program| each_body(program, local::make_selects)),
 ];
+
+fn each_body(program: &mut Program, change: fn(&mut Body)) {
+    let bodies = program.functions.values_mut().map(|function| &mut function.body);
+    bodies.filter(|body| !body.blocks.is_empty()).for_each(change);
+}

@@ -161,6 +161,10 @@ impl Rewriter<'_, '_> {
             Callee::Direct(function) => self.round.program.functions[function].body.results.clone(),
             Callee::Closure(_) | Callee::Saturated(_) => vec![Representation::ANY],
         };
+        let only_fails = matches!(callee, Callee::Direct(function)
+            if self.round.progress[function] == Progress::Done && self.round.outline(function).only_fails);
+        let dead_end = only_fails.then(|| self.open(from, results.clone()));
+        let exits = Exits { next: exits.next.filter(|_| !only_fails), ..exits };
         let [next, handler] =
             [(exits.next, results), (exits.handler, vec![Representation::POINTER])].map(|(exit, given)| {
                 let (depth, target) = exit?;
@@ -173,7 +177,8 @@ impl Rewriter<'_, '_> {
                 self.arrive((depth, target), self.body.arguments(block));
                 Some(block)
             });
-        self.body.blocks[from].terminator = Terminator::Call(Call { callee, arguments, next, handler });
+        self.body.blocks[from].terminator =
+            Terminator::Call(Call { callee, arguments, next: next.or(dead_end), handler });
     }
 }
 

@@ -29,13 +29,11 @@ use crate::middle::{Body, FunctionId, Program};
 
 pub use specialise::specialise_closures;
 
-/// What a round may do. Each does all that the next does.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Stage {
-    /// Also takes tuples apart, which is sound only while no variable may be undefined.
     Early,
-    /// Also inlines and specialises.
-    Late,
+    /// Leaves calls as they are. Nor does it take tuples apart ahead of their use, as by now a
+    /// variable may be undefined.
     Final,
 }
 

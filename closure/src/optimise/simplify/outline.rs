@@ -22,6 +22,8 @@ pub struct Outline {
     /// Whether a variable, or a part of it, may come to be applied.
     pub is_applied: SecondaryMap<Variable, bool>,
     pub is_recursive: bool,
+    /// Whether it can only raise or stop the program, and soon.
+    pub only_fails: bool,
     /// Whether it makes a closure or a record of closures to return, as a functor does.
     pub returns_closures: bool,
     /// Whether it makes a block to return.
@@ -44,7 +46,11 @@ impl Outline {
         let (is_header, is_repeated) = body.loops();
         let (returns_closures, returns_block) = returned(&body, round);
         let is_recursive = body.calls().any(|call| Some(call.callee) == function.map(Callee::Direct));
+        let only_fails = body.returns().next().is_none()
+            && body.calls().all(|call| call.next.is_some())
+            && !is_header.values().any(|&is_header| is_header);
         Outline {
+            only_fails,
             size: body.size(),
             dominators: body.dominators(),
             is_cold: body.cold_blocks(),

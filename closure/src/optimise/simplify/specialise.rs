@@ -10,6 +10,7 @@ use crate::middle::{
     Representation, Shape, Statement, Terminator, Variable,
 };
 use crate::optimise::census::Census;
+use crate::optimise::prune::prune;
 
 /// How far a pattern looks into a block that is made at run time.
 const DEEPEST_PATTERN: usize = 4;
@@ -252,4 +253,5 @@ pub fn specialise_closures(program: &mut Program) {
             round.program.constants[constant] = Constant::Block(head, leaves);
         }
     }
+    prune(program);
 }

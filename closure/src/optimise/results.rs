@@ -1,0 +1,331 @@
+//! Returns tuples, options and other small blocks in registers, when callers take them apart.
+//!
+//! Functions that pass results to each other form a *family*, which returns in one way: a number for
+//! the *form* of the result, and then its parts. After each call the block is made again, for the
+//! simplifier to cancel. This extends Baker-Finch, Glynn and Peyton Jones, "Constructed product result
+//! analysis for Haskell", to sums.
+
+use cranelift_entity::{EntityRef, SecondaryMap};
+
+use super::census::Census;
+use crate::graph::components;
+use crate::middle::{
+    Atom, BlockId, Body, Call, Callee, Function, FunctionId, Head, Operation, Program, Representation, Shape,
+    Statement, Terminator, Variable,
+};
+
+const MOST_FORMS: usize = 5;
+const MOST_SLOTS: usize = 5;
+
+#[derive(Clone, PartialEq)]
+enum Form {
+    /// Returned as it is, in a slot of this representation.
+    Whole(Representation),
+    Constant(i64),
+    Block(Head, Vec<Form>),
+}
+
+#[derive(Default)]
+struct Convention {
+    forms: Vec<Form>,
+    slots: Vec<Representation>,
+}
+
+pub fn unpack_results(program: &mut Program) {
+    let census = Census::of(program);
+    let families = families(program, &census);
+    let mut family_of = SecondaryMap::new();
+    for (index, family) in families.iter().enumerate() {
+        family.iter().for_each(|&member| family_of[member] = index);
+    }
+    let is_wanted = wanted_families(program, &census, &family_of, families.len());
+    let conventions: Vec<_> = (families.iter().zip(is_wanted))
+        .map(|(family, is_wanted)| is_wanted.then(|| Convention::of(program, family)).flatten())
+        .collect();
+
+    let mut workers = SecondaryMap::<FunctionId, Option<FunctionId>>::new();
+    for &function in census.functions.iter().filter(|&&function| conventions[family_of[function]].is_some()) {
+        workers[function] = Some(program.functions.push(Function::default()));
+    }
+    let worker_of = |function: FunctionId| workers[function].zip(conventions[family_of[function]].as_ref());
+    for &function in &census.functions {
+        if let Some((worker, convention)) = worker_of(function) {
+            // The old name is left to closures, which give one result.
+            let wrapper = forwarder(function, &program.functions[function].body);
+            let mut body = std::mem::replace(&mut program.functions[function].body, wrapper);
+            convention.encode(program, &mut body);
+            redirect_calls(&mut body, &worker_of);
+            program.functions[worker] = Function { name: program.functions[function].name.clone(), body };
+        }
+        redirect_calls(&mut program.functions[function].body, &worker_of);
+    }
+}
+
+fn families(program: &Program, census: &Census) -> Vec<Vec<FunctionId>> {
+    let mut neighbours = vec![Vec::new(); program.functions.len()];
+    for &function in &census.functions {
+        let body = &program.functions[function].body;
+        let is_returned = returned_variables(body);
+        for call in body.calls() {
+            if let Callee::Direct(callee) = call.callee
+                && call.next.is_none_or(|next| is_returned[body.blocks[next].parameters[0]])
+            {
+                neighbours[function.index()].push(callee.index());
+                neighbours[callee.index()].push(function.index());
+            }
+        }
+    }
+    components(&neighbours)
+        .into_iter()
+        .map(|family| family.into_iter().map(FunctionId::new).collect())
+        .collect()
+}
+
+/// A family gains if some caller only takes its result apart, unless it builds on its own results.
+fn wanted_families(
+    program: &Program,
+    census: &Census,
+    family_of: &SecondaryMap<FunctionId, usize>,
+    count: usize,
+) -> Vec<bool> {
+    let (mut gains, mut loses) = (vec![false; count], vec![false; count]);
+    for &function in &census.functions {
+        let (body, own) = (&program.functions[function].body, family_of[function]);
+        let (mut is_inspected, mut escapes) = (SecondaryMap::<Variable, bool>::new(), SecondaryMap::new());
+        for block in body.blocks.values() {
+            for statement in &block.statements {
+                let inspects =
+                    matches!(statement.operation, Operation::Field(..) | Operation::IsBlock | Operation::Tag);
+                for operand in statement.operands.iter().filter_map(|operand| operand.variable()) {
+                    (if inspects { &mut is_inspected } else { &mut escapes })[operand] = true;
+                }
+            }
+            if let Terminator::Call(Call { arguments, .. }) = &block.terminator {
+                arguments
+                    .iter()
+                    .filter_map(|argument| argument.variable())
+                    .for_each(|passed| escapes[passed] = true);
+            }
+        }
+        loses[own] |= function == program.main || function == program.uncaught;
+        for call in body.calls() {
+            match (call.callee, call.next.map(|next| body.blocks[next].parameters[0])) {
+                (Callee::Direct(callee), Some(result)) if escapes[result] => {
+                    loses[own] |= family_of[callee] == own
+                }
+                (Callee::Direct(callee), Some(result)) => gains[family_of[callee]] |= is_inspected[result],
+                (Callee::Closure(_) | Callee::Saturated(_), None) => loses[own] = true,
+                _ => {}
+            }
+        }
+    }
+    gains.into_iter().zip(loses).map(|(gains, loses)| gains && !loses).collect()
+}
+
+impl Convention {
+    fn of(program: &Program, family: &[FunctionId]) -> Option<Convention> {
+        [true, false].into_iter().find_map(|nests| {
+            let mut convention = Convention::default();
+            for &member in family {
+                let body = &program.functions[member].body;
+                let reader = Reader::new(program, body, nests);
+                for result in body.returns().filter(|result| reader.call_before(result[0]).is_none()) {
+                    convention.add(reader.form(result[0], 0, &mut Vec::new()))?;
+                }
+            }
+            convention.forms.iter().any(|form| matches!(form, Form::Block(..))).then_some(convention)
+        })
+    }
+
+    /// Fails if that makes too many.
+    fn add(&mut self, form: Form) -> Option<()> {
+        if !self.forms.contains(&form) {
+            let mut free = self.slots.clone();
+            for needed in form.slots() {
+                match free.iter().position(|&slot| slot == needed) {
+                    Some(index) => _ = free.swap_remove(index),
+                    None => self.slots.push(needed),
+                }
+            }
+            self.forms.push(form);
+        }
+        (self.forms.len() <= MOST_FORMS && self.slots.len() <= MOST_SLOTS).then_some(())
+    }
+
+    /// The number of the form is left out if there is only one.
+    fn results(&self) -> Vec<Representation> {
+        self.slots
+            .iter()
+            .copied()
+            .chain((self.forms.len() > 1).then_some(Representation::IMMEDIATE))
+            .collect()
+    }
+
+    /// The slot of each part of a form.
+    fn positions(&self, form: &Form) -> Vec<usize> {
+        let mut free: Vec<_> = self.slots.iter().copied().map(Some).collect();
+        let take = |needed| {
+            let position = free.iter().position(|&slot| slot == Some(needed)).expect("`add` made room");
+            free[position] = None;
+            position
+        };
+        form.slots().into_iter().map(take).collect()
+    }
+
+    /// Makes a body return in this way. The result of a call within the family is passed on in pieces.
+    fn encode(&self, program: &Program, body: &mut Body) {
+        let original = body.clone();
+        let readers = [true, false].map(|nests| Reader::new(program, &original, nests));
+        let mut pieces = SecondaryMap::<BlockId, Option<Vec<Atom>>>::new();
+        for (id, block) in original.blocks.iter() {
+            let Terminator::Return(results) = &block.terminator else { continue };
+            let encoded = match readers[0].call_before(results[0]) {
+                Some(next) => pieces[next]
+                    .get_or_insert_with(|| {
+                        self.results().into_iter().map(|it| body.add_parameter(next, it)).collect()
+                    })
+                    .clone(),
+                None => readers
+                    .iter()
+                    .find_map(|reader| self.encoded(reader, results[0]))
+                    .expect("its form was added"),
+            };
+            body.blocks[id].terminator = Terminator::Return(encoded);
+        }
+        body.results = self.results();
+    }
+
+    fn encoded(&self, reader: &Reader, result: Atom) -> Option<Vec<Atom>> {
+        let mut parts = Vec::new();
+        let form = reader.form(result, 0, &mut parts);
+        let number = self.forms.iter().position(|known| *known == form)?;
+        let mut encoded = vec![Atom::Undefined; self.slots.len()];
+        self.positions(&form).into_iter().zip(parts).for_each(|(position, part)| encoded[position] = part);
+        encoded.extend((self.forms.len() > 1).then_some(Atom::Int(number as i64)));
+        Some(encoded)
+    }
+
+    /// A block that takes a call's results, and goes on to `next` with the value that they stand for.
+    fn decode(&self, body: &mut Body, next: BlockId) -> BlockId {
+        let start = body.add_block(self.results());
+        let results = body.arguments(start);
+        let wants_pieces = body.blocks[next].parameters.len() > 1;
+        let mut cases = Vec::new();
+        for (form, number) in self.forms.iter().zip(0..) {
+            let block = body.add_block([]);
+            let mut parts = self.positions(form).into_iter().map(|position| results[position]);
+            let mut arguments = vec![form.build(&mut parts, body, block)];
+            arguments.extend(results.iter().filter(|_| wants_pieces));
+            body.blocks[block].terminator = Terminator::Jump(next, arguments);
+            cases.push((number, block));
+        }
+        let (_, last) = cases.pop().expect("there is a form");
+        body.blocks[start].terminator = match cases.is_empty() {
+            true => Terminator::Jump(last, Vec::new()),
+            false => Terminator::Switch(results[self.slots.len()], cases, last),
+        };
+        start
+    }
+}
+
+impl Form {
+    fn slots(&self) -> Vec<Representation> {
+        match self {
+            Form::Whole(representation) => vec![*representation],
+            Form::Constant(_) => Vec::new(),
+            Form::Block(_, parts) => parts.iter().flat_map(Form::slots).collect(),
+        }
+    }
+
+    fn build(&self, slots: &mut dyn Iterator<Item = Atom>, body: &mut Body, block: BlockId) -> Atom {
+        match self {
+            Form::Whole(_) => slots.next().expect("it has a slot"),
+            Form::Constant(value) => Atom::Int(*value),
+            Form::Block(head, parts) => {
+                let parts = parts.iter().map(|part| part.build(slots, body, block)).collect();
+                body.add_statement(block, Operation::Make(*head), parts, Representation::POINTER)
+            }
+        }
+    }
+}
+
+/// Finds the forms of the results of one body.
+struct Reader<'a> {
+    program: &'a Program,
+    body: &'a Body,
+    /// Whether a tuple within a block is taken apart too.
+    nests: bool,
+    definitions: SecondaryMap<Variable, Option<&'a Statement>>,
+    continuations: SecondaryMap<Variable, Option<BlockId>>,
+}
+
+impl<'a> Reader<'a> {
+    fn new(program: &'a Program, body: &'a Body, nests: bool) -> Reader<'a> {
+        let mut continuations = SecondaryMap::new();
+        for next in
+            body.calls().filter(|call| matches!(call.callee, Callee::Direct(_))).filter_map(|call| call.next)
+        {
+            continuations[body.blocks[next].parameters[0]] = Some(next);
+        }
+        Reader { program, body, nests, definitions: body.definitions(), continuations }
+    }
+
+    /// If a direct call gave this value, the block after that.
+    fn call_before(&self, value: Atom) -> Option<BlockId> {
+        self.continuations[value.variable()?]
+    }
+
+    fn form(&self, value: Atom, depth: usize, parts: &mut Vec<Atom>) -> Form {
+        let made = value.variable().and_then(|variable| self.definitions[variable]);
+        match (value, made.map(|made| (made.operation, &made.operands)), depth) {
+            (Atom::Int(value), _, 0) => return Form::Constant(value),
+            (_, Some((Operation::Make(head @ Head::Data(shape)), operands)), _)
+                if depth == 0 || depth == 1 && self.nests && shape == Shape::Tuple =>
+            {
+                return Form::Block(
+                    head,
+                    operands.iter().map(|&part| self.form(part, depth + 1, parts)).collect(),
+                );
+            }
+            _ => parts.push(value),
+        }
+        Form::Whole(match self.program.representation(self.body, value) {
+            plain @ (Representation::IMMEDIATE | Representation::FLOAT) => plain,
+            _ => Representation::ANY,
+        })
+    }
+}
+
+fn returned_variables(body: &Body) -> SecondaryMap<Variable, bool> {
+    let mut is_returned = SecondaryMap::new();
+    body.returns().filter_map(|results| results[0].variable()).for_each(|result| is_returned[result] = true);
+    is_returned
+}
+
+/// A body with the signature of `like`, that calls a function and returns its result.
+fn forwarder(function: FunctionId, like: &Body) -> Body {
+    let mut body = Body::new(like.parameters().iter().map(|&it| like.variables[it]), like.results.clone());
+    let next = body.add_block(like.results.clone());
+    let call = Call::tail(Callee::Direct(function), body.arguments(BlockId::ENTRY));
+    body.blocks[BlockId::ENTRY].terminator = Terminator::Call(Call { next: Some(next), ..call });
+    body.blocks[next].terminator = Terminator::Return(body.arguments(next));
+    body
+}
+
+fn redirect_calls<'a>(
+    body: &mut Body,
+    worker_of: &dyn Fn(FunctionId) -> Option<(FunctionId, &'a Convention)>,
+) {
+    for id in body.blocks.keys() {
+        if let Terminator::Call(call @ Call { callee: Callee::Direct(callee), .. }) =
+            &body.blocks[id].terminator
+            && let Some((worker, convention)) = worker_of(*callee)
+        {
+            let call = call.clone();
+            let next = call.next.map(|next| convention.decode(body, next));
+            body.blocks[id].terminator =
+                Terminator::Call(Call { callee: Callee::Direct(worker), next, ..call });
+        }
+    }
+    body.arrange();
+}
