@@ -35,6 +35,7 @@ pub fn erase<'a>(source: &'a fc::Program<'a>, place: &'a dyn Fn(Site) -> String)
             functions,
             constants: Constants::default(),
             globals: PrimaryMap::new(),
+            source_size: 0,
             main,
             uncaught,
         },
@@ -98,6 +99,7 @@ impl Eraser<'_> {
         build(self);
         let mut body = std::mem::replace(&mut self.frame, outer).body;
         body.arrange();
+        self.program.source_size += body.size();
         self.program.functions[function].body = body;
     }
 

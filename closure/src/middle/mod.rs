@@ -25,7 +25,9 @@ pub struct Program {
     pub functions: PrimaryMap<FunctionId, Function>,
     pub constants: Constants,
     pub globals: PrimaryMap<GlobalId, Representation>,
-    /// Takes nothing, and runs once.
+    /// The size of all bodies before any optimisation.
+    pub source_size: usize,
+    /// The first function. It takes nothing, and runs once.
     pub main: FunctionId,
     /// Takes an exception that escaped `main`.
     pub uncaught: FunctionId,

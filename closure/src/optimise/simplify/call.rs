@@ -98,10 +98,14 @@ impl Rewriter<'_, '_> {
         {
             return false;
         }
-        let is_tiny = outline.size <= TINY + arguments.len() && nested == 0;
+        let is_breaker = self.round.is_breaker[callee];
+        let is_tiny = outline.size <= TINY + arguments.len()
+            && nested == 0
+            && !(is_breaker && outline.returns_closures);
         let has_room = heat == Heat::Once || self.growth <= MOST_GROWTH + 2 * self.frames[0].source.size;
-        let is_worthwhile =
-            has_room && outline.size <= self.allowance(callee, &outline, arguments, exits, heat);
+        let is_worthwhile = has_room
+            && !is_breaker
+            && outline.size <= self.allowance(callee, &outline, arguments, exits, heat);
         if !(is_tiny || is_worthwhile && self.round.spend(outline.size)) {
             return false;
         }

@@ -35,7 +35,10 @@ impl Rewriter<'_, '_> {
         };
         self.recall(fact).unwrap_or_else(|| {
             let value = self.emit(operation, operands, result);
-            self.learn(fact, value);
+            // A comparison is best made again, next to its branch.
+            if !operation.is_comparison() {
+                self.learn(fact, value);
+            }
             value
         })
     }

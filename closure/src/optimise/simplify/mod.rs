@@ -5,6 +5,7 @@
 //! draw on fuel in proportion to the program, which keeps time and code linear.
 
 mod call;
+mod cycles;
 mod fold;
 mod fuse;
 mod knowledge;
@@ -38,8 +39,9 @@ pub enum Stage {
 }
 
 const MOST_REWRITES: usize = 5;
-const BASIC_FUEL: usize = 40_000;
-const FUEL_PER_SIZE: usize = 4;
+/// The size that one round may copy: a basic amount, and a multiple of the size of the source.
+const BASIC_FUEL: usize = 20_000;
+const FUEL_PER_SIZE: usize = 3;
 
 pub fn simplify(program: &mut Program, stage: Stage) {
     let mut round = Round::new(program, stage);
@@ -60,6 +62,7 @@ struct Round<'p> {
     outlines: SecondaryMap<FunctionId, Option<Rc<Outline>>>,
     /// Whether its only mention, at the start of the round, was one call.
     is_called_once: SecondaryMap<FunctionId, bool>,
+    is_breaker: SecondaryMap<FunctionId, bool>,
     statics: Statics,
     specialisations: FxHashMap<Request, FunctionId>,
     lineages: SecondaryMap<FunctionId, Option<Lineage>>,
@@ -76,17 +79,17 @@ enum Progress {
 impl<'p> Round<'p> {
     fn new(program: &'p mut Program, stage: Stage) -> Round<'p> {
         let census = Census::of(program);
-        let (mut is_called_once, mut size) = (SecondaryMap::new(), 0);
+        let mut is_called_once = SecondaryMap::new();
         for &function in &census.functions {
             is_called_once[function] =
                 census.calls[function] == 1 && census.least_captured[function].is_none();
-            size += program.functions[function].body.size();
         }
         Round {
             statics: Statics::of(program),
+            is_breaker: cycles::loop_breakers(program),
+            fuel: BASIC_FUEL + FUEL_PER_SIZE * program.source_size,
             program,
             stage,
-            fuel: BASIC_FUEL + FUEL_PER_SIZE * size,
             progress: SecondaryMap::new(),
             outlines: SecondaryMap::new(),
             is_called_once,

@@ -191,6 +191,7 @@ impl Round<'_> {
         let name = self.program.functions[request.function].name.clone();
         let copy = self.program.functions.push(Function { name, body: request.instantiate(self.program) });
         self.lineages[copy] = Some(Lineage { original: request.function, weight: request.weight, requester });
+        self.is_breaker[copy] = self.is_breaker[request.function];
         self.specialisations.insert(request, copy);
         Some(copy)
     }
