@@ -16,7 +16,7 @@ use crate::mutate::{damage, mutate};
 use crate::{Plan, Stage};
 
 /// One program in so many also runs on the other target, where it is slow.
-const FOREIGN_SAMPLE: u64 = 20;
+const FOREIGN_SAMPLE: u64 = 50;
 /// Longer test programs are too slow to grow from.
 const LONGEST_START: usize = 1200;
 

@@ -63,8 +63,10 @@ impl Generator {
     fn program(&mut self) -> String {
         let mut text = String::from(PRELUDE);
         let mut at_end = String::new();
-        for _ in 0..self.random.usize(2..=4) {
-            let (before, size) = (self.scope.len(), self.random.usize(4..24));
+        // Most faults need only a small program, and those are quicker to try.
+        let scale = self.pick(&[1, 1, 1, 1, 1, 1, 2, 3]);
+        for _ in 0..self.random.usize(scale..=scale * 3 / 2) {
+            let (before, size) = (self.scope.len(), self.random.usize(4..8 + 6 * scale));
             let definition = self.definition(size);
             let place = if definition.is_ready_early && self.one_in(3) { &mut at_end } else { &mut text };
             *place += &format!("{};\n", definition.text);
@@ -72,7 +74,7 @@ impl Generator {
                 text += &format!("do {};\n", self.guarded(&observation));
             }
         }
-        let (ty, size) = (self.random_type(2), self.random.usize(8..32));
+        let (ty, size) = (self.random_type(scale.min(2)), self.random.usize(6..8 + 8 * scale));
         let result = self.expression(&ty, Mode::Infer, size);
         text + &format!("do println {};\n", self.show(&result, &ty)) + &at_end
     }
