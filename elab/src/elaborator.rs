@@ -13,7 +13,7 @@ use crate::output::ViewGraph;
 use crate::report::Alias;
 use crate::scope::{Block, BlockId, Definition, DefinitionId, Env, Mode, Scope, ScopeId, ScopeKind};
 use crate::types::{
-    EffectId, EffectState, Hole, HoleState, Region, RegionId, Sealing, SealingId, Variable, VariableInfo,
+    EffectId, EffectState, Hole, HoleState, Region, RegionId, Sealing, SealingId, Ty, Variable, VariableInfo,
 };
 use crate::typing::{Collector, CollectorId, DataDefinition, DataId};
 
@@ -93,7 +93,7 @@ pub struct Elaborator<'a> {
     /// The user's names for record types, by where their fields are declared.
     pub aliases: FxHashMap<(u32, u32, usize), Alias<'a>>,
     /// The user's names for the types that pure functors have given: the arguments, and the name.
-    pub instances: FxHashMap<Variable, Vec<(&'a [crate::types::Ty<'a>], &'a str)>>,
+    pub instances: FxHashMap<Variable, Vec<(&'a [Ty<'a>], &'a str)>>,
 }
 
 impl<'a> Elaborator<'a> {

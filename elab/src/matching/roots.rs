@@ -30,12 +30,13 @@ impl<'a> Elaborator<'a> {
             (Type::Tuple(left), Type::Tuple(right)) => {
                 left.iter().zip(right).for_each(|(left, right)| self.match_roots(left, right, env));
             }
-            (Type::Function(left), Type::Function(right)) if left.implicit == right.implicit => {
-                // All of the parameter is matched, since the result may mention any hole in it.
-                if self.probe(|this| this.subtype(right.parameter, left.parameter, env).is_ok()) {
-                    let _ = self.subtype(right.parameter, left.parameter, env);
-                    self.match_roots(left.result, right.result, env);
-                }
+            // All of the parameter is matched, since the result may mention any hole in it.
+            (Type::Function(left), Type::Function(right))
+                if left.implicit == right.implicit
+                    && self.probe(|this| this.subtype(right.parameter, left.parameter, env).is_ok()) =>
+            {
+                let _ = self.subtype(right.parameter, left.parameter, env);
+                self.match_roots(left.result, right.result, env);
             }
             (Type::Proxy(implementation), Type::Proxy(root)) => {
                 let root = self.normalize(root);

@@ -3,7 +3,7 @@
 use r1ml_fc as fc;
 use r1ml_frontend::ast::Literal;
 
-use crate::types::{Effect, SIZE_LIMIT, Ty, Type, Variant, address};
+use crate::types::{Effect, SIZE_LIMIT, Ty, Type, UNIT, Variant, address};
 use crate::{Elaborator, grow};
 
 pub fn export_literal(literal: Literal<'_>) -> fc::Literal<'_> {
@@ -49,7 +49,7 @@ impl<'a> Elaborator<'a> {
             let (kind, region) = (self.holes[hole].kind, self.holes[hole].region);
             let parameters: Vec<_> =
                 kind.0.iter().map(|&kind| self.new_variable("", Default::default(), kind, region)).collect();
-            let unit = crate::types::UNIT;
+            let unit = UNIT;
             self.assign(
                 hole,
                 if parameters.is_empty() {

@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::printer::{LONGEST, Precedence, Printer};
 use crate::scope::{Definition, DefinitionId, Kind, Progress};
-use crate::types::{Quantifier, Ty, Type, Variable, address};
+use crate::types::{Quantifier, Ty, Type, Variable, address, same_labels};
 use crate::{Elaborator, grow};
 
 /// How a type was written, where that is shorter than what it is.
@@ -113,7 +113,7 @@ impl<'a> Elaborator<'a> {
             (Type::Variable(left), Type::Variable(right)) => left == right,
             (Type::Builtin(left), Type::Builtin(right)) => left == right,
             (Type::Hole(left), Type::Hole(right)) => left == right,
-            (Type::Record(left), Type::Record(right)) => crate::types::same_labels(left, right),
+            (Type::Record(left), Type::Record(right)) => same_labels(left, right),
             _ => std::mem::discriminant(pattern) == std::mem::discriminant(ty),
         };
         let [mut left, mut right] = [Vec::new(), Vec::new()];

@@ -5,7 +5,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::types::{Function, Hole, Quantifier, Ty, Type, Variable};
+use crate::types::{EXN, Effect, Function, Hole, Quantifier, Ty, Type, Variable};
 use crate::{Elaborator, grow};
 
 /// A type in a message is cut short after this many bytes.
@@ -128,21 +128,15 @@ impl<'p, 'a> Printer<'p, 'a> {
             }
             Type::Constructor(data, index) => {
                 let Type::Data(data) = *self.elaborator.follow(data) else { return self.push("_") };
-                let function = self.elaborator.arrows(
-                    data.variants[index].arguments,
-                    crate::types::Effect::Pure,
-                    data.subject,
-                );
+                let function =
+                    self.elaborator.arrows(data.variants[index].arguments, Effect::Pure, data.subject);
                 self.print(
                     self.elaborator.forall(Quantifier::Implicit, data.parameters, function),
                     precedence,
                 );
             }
             Type::Exception(arguments) | Type::Tag(arguments) => {
-                self.print(
-                    self.elaborator.arrows(arguments, crate::types::Effect::Pure, crate::types::EXN),
-                    precedence,
-                );
+                self.print(self.elaborator.arrows(arguments, Effect::Pure, EXN), precedence);
             }
             Type::Data(data) => {
                 for (index, variant) in data.variants.iter().enumerate() {

@@ -8,7 +8,7 @@ use r1ml_frontend::ast::{self, ExprKind, Parameter, PatternKind};
 
 use super::{DefinitionId, Env, Kind, Progress, ScopeId, Skip, is_path};
 use crate::report::{Error, Origin};
-use crate::types::{ERROR, Effect, EffectState, Function, Ty, Type, UNIT};
+use crate::types::{ERROR, Effect, EffectState, Function, SIZE_LIMIT, Ty, Type, UNIT};
 use crate::typing::{Expected, Goal, Lambda, Shape, Typed, checks_inward};
 use crate::{Elaborator, grow};
 
@@ -282,7 +282,7 @@ impl<'a> Elaborator<'a> {
     }
 
     pub fn within_size_limit(&mut self, ty: Ty<'a>, span: Span) -> Ty<'a> {
-        if !self.exhausted && self.size(ty) <= crate::types::SIZE_LIMIT {
+        if !self.exhausted && self.size(ty) <= SIZE_LIMIT {
             return ty;
         }
         self.report(span, Error::TypeTooLarge);

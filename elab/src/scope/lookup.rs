@@ -1,10 +1,9 @@
-//! Finding what a name refers to, and which implicit modules are in scope.
+//! Finding what a name refers to.
 
-use r1ml_frontend::Span;
 use r1ml_frontend::ast::Name;
 
-use super::{DefinitionId, Env, Kind, Members, Open, Place, Progress, ScopeId, ScopeKind};
-use crate::types::{Field, Ty, Type, find_field};
+use super::{DefinitionId, Env, Kind, Members, Open, Place, Progress, ScopeId};
+use crate::types::{Field, Type, find_field};
 use crate::{Elaborator, grow};
 
 /// One scope in this many remembers where its lookups led.
@@ -18,14 +17,6 @@ pub enum Skip {
     Constructors,
     /// For a lower-case name in a type.
     Values,
-}
-
-#[derive(Clone, Copy)]
-pub struct Candidate<'a> {
-    pub name: &'a str,
-    pub span: Span,
-    pub place: Place<'a>,
-    pub ty: Ty<'a>,
 }
 
 impl<'a> Elaborator<'a> {
@@ -165,7 +156,7 @@ impl<'a> Elaborator<'a> {
     }
 
     /// The module of an `open` that is written before `env.span`, unless it is being elaborated.
-    fn opened_before(&mut self, scope: ScopeId, index: usize, env: Env<'a>) -> Option<Place<'a>> {
+    pub(super) fn opened_before(&mut self, scope: ScopeId, index: usize, env: Env<'a>) -> Option<Place<'a>> {
         if self.scopes[scope].opens[index].span.end > env.span.start {
             return None;
         }
@@ -233,70 +224,12 @@ impl<'a> Elaborator<'a> {
     }
 
     /// The fields of a module that is just a value. `None` if its type is in error.
-    fn value_fields(&mut self, module: Place<'a>, env: Env<'a>) -> Option<&'a [Field<'a>]> {
+    pub(super) fn value_fields(&mut self, module: Place<'a>, env: Env<'a>) -> Option<&'a [Field<'a>]> {
         let ty = self.read(module, env.unchecked()).ty;
         match *self.probe(|this| this.focalize(ty, env).0) {
             Type::Record(fields) => Some(fields),
             Type::Error => None,
             _ => Some(&[]),
         }
-    }
-
-    /// The candidates for implicit search, scope by scope from the innermost. The candidates of an
-    /// opened module are a scope of their own, just outside the one that opens it.
-    pub fn candidates(&mut self, env: Env<'a>) -> Vec<Vec<Candidate<'a>>> {
-        let (mut scopes, mut current) = (Vec::new(), Vec::new());
-        let has_any = |&scope: &ScopeId| {
-            let scope = &self.scopes[scope];
-            !(scope.implicits.is_empty() && scope.opens.is_empty() && matches!(scope.kind, ScopeKind::Let(_)))
-        };
-        for scope in self.scopes_around(env).filter(has_any).collect::<Vec<_>>() {
-            for id in self.scopes[scope].implicits.clone() {
-                if self.may_see(id, env) {
-                    current.extend(self.candidate(Place::Definition(id), id, env));
-                }
-            }
-            if !matches!(self.scopes[scope].kind, ScopeKind::LaterParameter) && !current.is_empty() {
-                scopes.push(std::mem::take(&mut current));
-            }
-            for index in (0..self.scopes[scope].opens.len()).rev() {
-                if let Some(module) = self.opened_before(scope, index, env) {
-                    scopes.push(self.candidates_in(module, env));
-                }
-            }
-        }
-        scopes
-    }
-
-    fn candidates_in(&mut self, module: Place<'a>, env: Env<'a>) -> Vec<Candidate<'a>> {
-        if let Some(scope) = self.members_of(module).map(Members::scope) {
-            let mut fields = self.fields_of(scope);
-            fields.retain(|&id| self.definitions[id].implicit);
-            let candidate = |id| {
-                let place = self.member(module, self.definitions[id].name, env);
-                self.candidate(place, id, env)
-            };
-            return fields.into_iter().filter_map(candidate).collect();
-        }
-        let fields = self.value_fields(module, env).unwrap_or_default();
-        let candidate = |&Field { name, span, .. }: &Field<'a>| {
-            let place = self.member(module, Name { text: name, span: env.span }, env.unchecked());
-            Candidate { name, span, place, ty: self.read(place, env.unchecked()).ty }
-        };
-        fields.iter().filter(|field| field.implicit).map(candidate).collect()
-    }
-
-    /// Takes only the annotation, so that a program pays for no instance that it does not use.
-    fn candidate(&mut self, place: Place<'a>, id: DefinitionId, env: Env<'a>) -> Option<Candidate<'a>> {
-        let definition = &self.definitions[id];
-        let name = definition.name;
-        if definition.ty.is_active() || definition.shape.is_active() {
-            return None;
-        }
-        let ty = match definition.kind {
-            Kind::Inferred(_) => self.read(place, env.unchecked()).ty,
-            _ => self.declared_type(id, env.span),
-        };
-        Some(Candidate { name: name.text, span: name.span, place, ty })
     }
 }

@@ -5,6 +5,8 @@
 //! recursive scope of Fc. A *place* is what a path refers to, kept unread so that a selection can
 //! ask for one field without the others.
 
+mod builtin;
+mod candidate;
 mod declare;
 mod definition;
 mod group;
@@ -20,9 +22,10 @@ use r1ml_frontend::Span;
 use r1ml_frontend::ast::{self, Name};
 use rustc_hash::FxHashMap;
 
+pub use candidate::Candidate;
 pub use declare::{bound_names, is_path};
 pub use group::{Job, JobState};
-pub use lookup::{Candidate, Skip};
+pub use lookup::Skip;
 pub use place::{Members, Place};
 
 use crate::Elaborator;

@@ -12,8 +12,9 @@ use rustc_hash::FxHashSet;
 use crate::scope::DefinitionId;
 use crate::{Elaborator, grow};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Effect {
+    #[default]
     Pure,
     /// With the place that is to blame, if there is one.
     Impure(Option<Span>),

@@ -5,7 +5,8 @@ use r1ml_frontend::Span;
 use r1ml_frontend::ast;
 
 use super::coverage::Row;
-use super::pattern::{Bindings, Matcher};
+use super::matcher::Matcher;
+use super::pattern::Bindings;
 use super::{Goal, Typed};
 use crate::Elaborator;
 use crate::output::Code;

@@ -4,10 +4,10 @@ use r1ml_fc::{self as fc, Builtin};
 use r1ml_frontend::ast;
 
 use super::Typed;
+use crate::Elaborator;
 use crate::output::{Code, Term};
-use crate::scope::Env;
-use crate::types::{ERROR, Effect, STRING, Ty, Type};
-use crate::{Elaborator, scope::Place};
+use crate::scope::{Env, Place};
+use crate::types::{ERROR, Effect, STRING, Ty, Type, Variable};
 
 /// Parts of an argument's type that lie deeper than this are shown as `_`.
 const DESCRIBED_DEPTH: usize = 3;
@@ -94,7 +94,7 @@ impl<'a> Elaborator<'a> {
         self.library_value(name, function, env)
     }
 
-    fn option_variable(&mut self, env: Env<'a>) -> Option<crate::types::Variable> {
+    fn option_variable(&mut self, env: Env<'a>) -> Option<Variable> {
         let Place::Definition(id) = self.library_place("option", env) else { return None };
         let (ty, mut head) = (self.declared_type(id, env.span), ERROR);
         self.each_type_member(ty, &mut |_, _, member| head = member);

@@ -7,13 +7,14 @@ use r1ml_fc as fc;
 use r1ml_frontend::Span;
 use r1ml_frontend::ast::{self, ExprKind, Parameter};
 
+use super::matcher::Matcher;
 use super::parameter::{Binder, BoundParameter, simple_name};
-use super::pattern::{Bindings, Matcher, Read};
+use super::pattern::{Bindings, Read};
 use super::{Expected, Goal, Typed};
 use crate::output::Code;
 use crate::report::{Error, Origin, Refutable};
 use crate::scope::{DefinitionId, Env, is_path};
-use crate::types::{ERROR, Effect, EffectState, Function, Level, Quantifier, Ty, Type, Variable};
+use crate::types::{ERROR, Effect, EffectId, EffectState, Function, Level, Quantifier, Ty, Type, Variable};
 use crate::{Elaborator, grow};
 
 /// What is left of a function, and what is remembered of the parameters before that.
@@ -220,7 +221,7 @@ impl<'a> Elaborator<'a> {
     }
 
     /// Whether the effect is that of the definition being elaborated, and is still to be given.
-    fn awaits_body(&self, effect: crate::types::EffectId) -> bool {
+    fn awaits_body(&self, effect: EffectId) -> bool {
         matches!(self.effects[effect], EffectState::Body(id) if self.forcing.last() == Some(&id))
     }
 

@@ -2,11 +2,15 @@
 
 mod apply;
 mod branch;
+mod constructor;
 mod coverage;
 mod data;
+mod destructure;
 mod exception;
 mod expression;
 mod function;
+mod list;
+mod matcher;
 mod operator;
 mod parameter;
 mod pattern;

@@ -1,11 +1,12 @@
 //! Parameters, as functions and function types both have them, and the regions of their bodies.
 
-use r1ml_fc as fc;
 use r1ml_frontend::ast::{self, Name, Parameter, PatternKind};
 
-use super::pattern::{Bindings, Matcher};
+use super::matcher::Matcher;
+use super::pattern::Bindings;
 use super::{Target, Typed};
 use crate::Elaborator;
+use crate::report::Refutable;
 use crate::scope::{DefinitionId, Env, Kind, ScopeKind};
 use crate::types::{Effect, Function, Level, Quantifier, Ty, Variable};
 
@@ -83,7 +84,7 @@ impl<'a> Elaborator<'a> {
             (Parameter::Explicit(pattern), _) => {
                 let (ty, matcher) = self.infer_pattern(pattern, target, &mut bindings, inner);
                 self.lower_holes(ty, Level::MAX, quantified.region);
-                self.check_irrefutable(matcher, &bindings, pattern.span, crate::report::Refutable::Parameter);
+                self.check_irrefutable(matcher, &bindings, pattern.span, Refutable::Parameter);
                 (Some(ty), Some(matcher))
             }
         };
@@ -179,10 +180,6 @@ impl<'a> Elaborator<'a> {
         }
         self.regions[env.hoist].abstracts.extend(opened);
         (opened, ty)
-    }
-
-    pub fn variable_matcher(&self, variable: fc::Variable, ty: Ty<'a>) -> Matcher<'a> {
-        Matcher { variable: Some(variable), ..self.binding(variable, ty, self.wildcard()) }
     }
 }
 

@@ -1,35 +1,25 @@
 //! Patterns. Each is checked against the type of its subject, and binds in the scope it is given.
 
 use r1ml_fc as fc;
-use r1ml_frontend::Span;
 use r1ml_frontend::ast::{self, ExprKind, Name, PatternKind};
 use rustc_hash::FxHashMap;
 
-use super::coverage::{Outline, Row, Test};
+use super::Target;
+use super::coverage::{Outline, Test};
 use super::expression::literal_type;
+use super::matcher::Matcher;
 use super::parameter::simple_name;
-use super::{Expected, Target, Typed};
 use crate::output::{Code, Conversion, export_literal};
-use crate::report::{Error, Origin, Refutable, Repetition};
-use crate::scope::{DefinitionId, Env, Kind, Progress, ScopeKind, bound_names};
-use crate::types::{ERROR, Effect, Ty, Type};
+use crate::report::{Error, Origin, Repetition};
+use crate::scope::{DefinitionId, Env, Kind, Place, Skip};
+use crate::types::{ERROR, Effect, Ty, Type, find_field};
 use crate::{Elaborator, grow};
-
-type Build<'a> = &'a dyn Fn(&mut Elaborator<'a>) -> &'a fc::Pattern<'a>;
-
-/// A typed pattern.
-#[derive(Clone, Copy)]
-pub struct Matcher<'a> {
-    pub build: Build<'a>,
-    pub outline: &'a Outline<'a>,
-    /// The variable that it is, if it is no more than that.
-    pub variable: Option<fc::Variable>,
-}
 
 /// A variable that is bound ahead of a match, to the witness or tag of a constructor.
 pub type Read<'a> = (fc::Variable, Ty<'a>, Code<'a>);
 
 /// What the patterns of one match have in common.
+#[derive(Default)]
 pub struct Bindings<'a> {
     pub reads: Vec<Read<'a>>,
     /// The reads so far of each data type's witness, by its address.
@@ -46,67 +36,7 @@ pub struct Bindings<'a> {
     pub bound: Vec<DefinitionId>,
 }
 
-impl Default for Bindings<'_> {
-    fn default() -> Self {
-        let (reads, witnesses, again, bound) = Default::default();
-        Bindings {
-            reads,
-            witnesses,
-            effect: Effect::Pure,
-            faulty: false,
-            trusted: false,
-            origin: None,
-            again,
-            bound,
-        }
-    }
-}
-
 impl<'a> Elaborator<'a> {
-    pub fn matcher(
-        &self,
-        outline: Outline<'a>,
-        build: impl Fn(&mut Self) -> fc::Pattern<'a> + Copy + 'a,
-    ) -> Matcher<'a> {
-        let build =
-            self.arena.alloc(move |this: &mut Self| -> &'a fc::Pattern<'a> { this.arena.alloc(build(this)) });
-        Matcher { build, outline: self.arena.alloc(outline), variable: None }
-    }
-
-    pub fn build_pattern(&mut self, matcher: Matcher<'a>) -> &'a fc::Pattern<'a> {
-        grow(|| (matcher.build)(self))
-    }
-
-    pub fn build_patterns(&mut self, matchers: &[Matcher<'a>]) -> &'a [&'a fc::Pattern<'a>] {
-        self.arena.alloc_slice_fill_iter(matchers.iter().map(|&matcher| self.build_pattern(matcher)))
-    }
-
-    pub fn outlines(&self, matchers: &[Matcher<'a>]) -> &'a [&'a Outline<'a>] {
-        self.arena.alloc_slice_fill_iter(matchers.iter().map(|matcher| matcher.outline))
-    }
-
-    pub fn wildcard(&self) -> Matcher<'a> {
-        self.matcher(Outline::Any, |_| fc::Pattern::Wildcard)
-    }
-
-    pub fn binding(&self, variable: fc::Variable, ty: Ty<'a>, inner: Matcher<'a>) -> Matcher<'a> {
-        self.matcher(*inner.outline, move |this| {
-            fc::Pattern::Bind(variable, this.export(ty), this.build_pattern(inner))
-        })
-    }
-
-    /// Matches the subject after a conversion.
-    pub fn viewed(&self, conversion: Conversion<'a>, inner: Matcher<'a>) -> Matcher<'a> {
-        if let Conversion::Identity = conversion {
-            return inner;
-        }
-        self.matcher(*inner.outline, move |this| {
-            let variable = this.term_variable("subject");
-            let conversion = this.convert(conversion, this.variable_term(variable));
-            fc::Pattern::View { variable, conversion, pattern: this.build_pattern(inner) }
-        })
-    }
-
     /// A parameter's pattern with no expected type. The abstract types of its annotations go to `target`.
     pub fn infer_pattern(
         &mut self,
@@ -299,32 +229,11 @@ impl<'a> Elaborator<'a> {
 
     fn warn_if_hides_constructor(&mut self, name: Name<'a>, env: Env<'a>) {
         if name.is_capitalised()
-            && let Some(crate::scope::Place::Definition(id)) =
-                self.try_lookup(name, crate::scope::Skip::Nothing, env.unchecked())
+            && let Some(Place::Definition(id)) = self.try_lookup(name, Skip::Nothing, env.unchecked())
             && matches!(self.definitions[id].kind, Kind::Constructor(..) | Kind::Exception(_))
         {
             self.report(name.span, Error::HidesConstructor { name: name.text.into() });
         }
-    }
-
-    fn tuple_matcher(&self, parts: &[Matcher<'a>]) -> Matcher<'a> {
-        let parts = self.slice(parts);
-        self.matcher(Outline::Test(Test::Tuple(parts.len()), self.outlines(parts)), move |this| {
-            let parts = this.build_patterns(parts);
-            fc::Pattern::Parts(this.arena.alloc_slice_fill_iter(parts.iter().copied().enumerate()))
-        })
-    }
-
-    /// Matches several conversions of one subject.
-    fn each_converted(&self, parts: &[(Conversion<'a>, Matcher<'a>)], outline: Outline<'a>) -> Matcher<'a> {
-        let parts = self.slice(parts);
-        let matchers: Vec<_> = parts.iter().map(|part| part.1).collect();
-        let spread = self.conversion(move |this, subject| {
-            let parts =
-                this.arena.alloc_slice_fill_iter(parts.iter().map(|part| this.convert(part.0, subject)));
-            this.term(fc::Term::Tuple(parts))
-        });
-        Matcher { outline: self.arena.alloc(outline), ..self.viewed(spread, self.tuple_matcher(&matchers)) }
     }
 
     fn record_pattern(
@@ -355,9 +264,10 @@ impl<'a> Elaborator<'a> {
         let Type::Record(known) = *record else {
             return self.viewed(focalization, self.each_converted(&parts, outline));
         };
-        let parts = &*self.arena.alloc_slice_fill_iter(fields.iter().zip(parts).map(|((name, _), part)| {
-            (crate::types::find_field(known, name.text).map_or(0, |(index, _)| index), part.1)
-        }));
+        let parts =
+            &*self.arena.alloc_slice_fill_iter(fields.iter().zip(parts).map(|((name, _), part)| {
+                (find_field(known, name.text).map_or(0, |(index, _)| index), part.1)
+            }));
         let matcher =
             self.matcher(outline, move |this| {
                 fc::Pattern::Parts(this.arena.alloc_slice_fill_iter(
@@ -396,82 +306,6 @@ impl<'a> Elaborator<'a> {
         })
     }
 
-    pub fn check_irrefutable(
-        &mut self,
-        matcher: Matcher<'a>,
-        bindings: &Bindings<'a>,
-        span: Span,
-        refutable: Refutable,
-    ) {
-        if !bindings.faulty && !matches!(matcher.outline, Outline::Any) {
-            self.check_coverage(
-                &[Row { pattern: matcher.outline, guarded: false, span }],
-                Some((refutable, span)),
-            );
-        }
-    }
-
-    /// `pattern = body`, as the tuple of what the pattern binds.
-    pub fn destructure(
-        &mut self,
-        id: DefinitionId,
-        mut pattern: &'a ast::Pattern<'a>,
-        body: &'a ast::Expr<'a>,
-        env: Env<'a>,
-    ) -> Typed<'a> {
-        let names = bound_names(pattern);
-        let holes: Vec<Ty> = names.iter().map(|_| self.new_hole(env)).collect();
-        self.definitions[id].job.beside = Some(self.tuple(&holes));
-        let value = match pattern.kind {
-            PatternKind::Annotated(inner, annotation) => {
-                pattern = inner;
-                let (ty, roots) = self.annotation(annotation, env);
-                self.seal(
-                    body,
-                    Expected { ty, origin: Origin::Annotation { name: None, span: annotation.span } },
-                    roots,
-                    env,
-                )
-            }
-            _ => self.infer(body, env),
-        };
-        let (inner, mut bindings) = (self.enter_scope(ScopeKind::Variables, env), Bindings::default());
-        let matcher = self.check_pattern(pattern, value.ty, &mut bindings, inner);
-        self.check_irrefutable(matcher, &bindings, pattern.span, Refutable::Definition);
-
-        let part = |name: &Name| match self.scopes[inner.scope]
-            .names
-            .get(name.text)
-            .map(|&id| &self.definitions[id])
-        {
-            Some(&crate::scope::Definition { ty: Progress::Done(ty), variable, .. }) => {
-                (ty, self.variable_term(variable))
-            }
-            _ => (ERROR, fc::Term::UNIT),
-        };
-        let (types, parts): (Vec<Ty>, Vec<_>) = names.iter().map(part).unzip();
-        let tuple =
-            Typed::pure(self.constant(self.term(fc::Term::Tuple(self.slice(&parts)))), self.tuple(&types));
-        let code =
-            self.irrefutable_match(self.slice(&bindings.reads), (value.code, value.ty), matcher, tuple);
-        Typed { code, ty: tuple.ty, effect: self.join_effects(value.effect, bindings.effect) }
-    }
-
-    pub fn irrefutable_match(
-        &self,
-        reads: &'a [Read<'a>],
-        subject: (Code<'a>, Ty<'a>),
-        matcher: Matcher<'a>,
-        body: Typed<'a>,
-    ) -> Code<'a> {
-        self.code(move |this| {
-            let scrutinee = this.build(subject.0);
-            let arm =
-                fc::Arm { pattern: this.build_pattern(matcher), guard: None, body: this.build(body.code) };
-            this.match_term(reads, (scrutinee, subject.1), vec![arm], body.ty)
-        })
-    }
-
     /// Keeps the variables of a faulty pattern from being reported as unknown.
     pub fn faulty_pattern(
         &mut self,
@@ -482,7 +316,7 @@ impl<'a> Elaborator<'a> {
     ) -> Matcher<'a> {
         bindings.faulty = true;
         if let (ExprKind::Name(name), []) = (path.kind, arguments)
-            && self.try_lookup(name, crate::scope::Skip::Nothing, env.unchecked()).is_none()
+            && self.try_lookup(name, Skip::Nothing, env.unchecked()).is_none()
         {
             self.add_typed(env, name, Kind::Error, ERROR);
         }

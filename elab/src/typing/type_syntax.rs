@@ -5,7 +5,7 @@ use r1ml_frontend::ast::{self, Parameter, SpecificationKind, TypeKind};
 use super::apply::{Argument, Head};
 use super::parameter::Binder;
 use super::{Goal, Shape, Target};
-use crate::report::{Error, Origin};
+use crate::report::{Error, Origin, TypeHint};
 use crate::scope::{DefinitionId, Env, Kind, Place, Skip, is_path};
 use crate::types::{ERROR, Effect, EffectState, Level, Ty, Type, Unfit, Variable};
 use crate::{Elaborator, grow};
@@ -137,7 +137,7 @@ impl<'a> Elaborator<'a> {
     fn path_type(&mut self, ty: &'a ast::Type<'a>, target: Target<'a>, env: Env<'a>) -> Ty<'a> {
         let place = self.type_place(ty, Skip::Values, env);
         if self.opened_members(place).is_some() {
-            self.report(ty.span, Error::NotAType { ty: None, hint: crate::report::TypeHint::Module });
+            self.report(ty.span, Error::NotAType { ty: None, hint: TypeHint::Module });
             return ERROR;
         }
         let typed = self.read(place, env);
