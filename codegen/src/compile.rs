@@ -18,6 +18,9 @@ use crate::{Error, translate};
 
 /// A thread is worth starting for about so many instructions.
 const WORK_PER_THREAD: usize = 200;
+/// Cranelift's optimiser moves each computation down to its first use. In a long function that can
+/// leave so much live at once that allocating registers takes quadratic time.
+const LARGEST_OPTIMISED: usize = 15_000;
 const STACK_SIZE: usize = 8 << 20;
 
 pub struct Code {
@@ -73,7 +76,9 @@ fn one(
 ) -> Result<Code, Error> {
     context.clear();
     let safepoints = translate::function(environment, id, &mut context.func, builder);
-    if let Err(error) = context.compile(&*environment.isa, &mut ControlPlane::default()) {
+    let is_huge = size(&environment.program.functions[id]) > LARGEST_OPTIMISED;
+    let isa = if is_huge { &environment.plain_isa } else { &environment.isa };
+    if let Err(error) = context.compile(&**isa, &mut ControlPlane::default()) {
         return Err(match error.inner.into() {
             Error::Internal(cause) => Error::Internal(format!("in {id}: {cause}\n{}", error.func)),
             other => other,

@@ -30,6 +30,8 @@ pub struct Environment<'p> {
     pub program: &'p Program,
     pub target: Target,
     pub isa: OwnedTargetIsa,
+    /// The same, but never optimising.
+    pub plain_isa: OwnedTargetIsa,
     pub conventions: Conventions,
     pub addresses: Addresses,
     pub symbols: Symbols,
@@ -47,6 +49,7 @@ pub struct Symbols {
 impl<'p> Module<'p> {
     pub fn new(program: &'p Program, options: &Options) -> Result<Module<'p>, Error> {
         let isa = target::isa(options)?;
+        let plain_isa = target::isa(&Options { optimise: false, ..*options })?;
         let builder = ObjectBuilder::new(isa.clone(), "program", cranelift_module::default_libcall_names())?;
         let mut object = ObjectModule::new(builder);
         let conventions = Conventions::new(program);
@@ -57,6 +60,7 @@ impl<'p> Module<'p> {
                 program,
                 target: options.target,
                 isa,
+                plain_isa,
                 conventions,
                 addresses,
                 symbols,

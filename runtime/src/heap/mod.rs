@@ -42,6 +42,8 @@ struct Heap {
     large: LargeSpace,
     /// The size of the old and large spaces that calls for a major collection.
     threshold: usize,
+    /// Their size after the last one.
+    live: usize,
     limit: Option<usize>,
     stress: bool,
     /// In stress mode, the minor collections left before a major one.
@@ -54,6 +56,7 @@ static HEAP: Global<Heap> = Global::new(Heap {
     old: OldSpace::new(),
     large: LargeSpace::new(),
     threshold: HEADROOM,
+    live: 0,
     limit: None,
     stress: false,
     countdown: 0,
@@ -154,9 +157,11 @@ impl Heap {
 
     /// Empties the nursery, and the rest too if that is due once `incoming` more bytes are there.
     unsafe fn collect(&mut self, incoming: usize, roots: &mut [Value]) {
-        self.collect_minor(roots);
+        let promoted = self.collect_minor(roots);
         self.countdown = self.countdown.saturating_sub(1);
-        let is_due = self.size() + incoming > self.threshold || (self.stress && self.countdown == 0);
+        // Looking half a collection ahead keeps a big nursery from taking the heap far past the threshold.
+        let is_due =
+            self.size() + incoming + promoted / 2 > self.threshold || (self.stress && self.countdown == 0);
         // The next minor collection must not run out of room half way.
         if !self.old.reserve(self.nursery.size()) {
             self.collect_for_room(roots);
@@ -194,7 +199,8 @@ impl Heap {
         }
     }
 
-    unsafe fn collect_minor(&mut self, roots: &mut [Value]) {
+    /// Gives the bytes that survived.
+    unsafe fn collect_minor(&mut self, roots: &mut [Value]) -> usize {
         let started = self.statistics.now();
         let used = self.nursery.used();
         if !self.old.reserve(used) {
@@ -204,8 +210,9 @@ impl Heap {
         minor::collect(&mut self.old, roots);
         let promoted = self.old.size() - before;
         self.statistics.note_size(self.size() + self.nursery.size());
-        self.nursery.reset(promoted, self.size());
+        self.nursery.reset(promoted, self.live);
         self.statistics.note_minor(started, used, promoted);
+        promoted
     }
 
     /// Unless it must be `thorough`, this leaves a little garbage where that saves moving everything.
@@ -222,7 +229,8 @@ impl Heap {
             }
         }
         // What the heap will grow into before the next major collection stays mapped.
-        let spare = self.size() + HEADROOM;
+        self.live = self.size();
+        let spare = self.live + HEADROOM;
         self.large.trim(spare);
         self.old.trim(spare + self.nursery.size());
         // Spacing them by the heap's size keeps stress mode linear.

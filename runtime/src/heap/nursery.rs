@@ -15,8 +15,10 @@ use crate::value::{Address, words_mut};
 
 const LIMIT: Address = ALLOCATION_LIMIT as Address;
 const MIN_SIZE: usize = 256 * KIB;
-/// The nursery may always grow to the first size, and up to the second in step with the heap.
-const USUAL_MAX_SIZE: usize = 16 * MIB;
+/// The nursery may always grow to the first size. It may grow to the second as fast as what is live,
+/// and to the third a quarter as fast.
+const LEAST_MAX_SIZE: usize = 8 * MIB;
+const USUAL_MAX_SIZE: usize = 32 * MIB;
 const MAX_SIZE: usize = 128 * MIB;
 /// So many collections in a row with next to no survivors halve the nursery.
 const CALM_COLLECTIONS: usize = 16;
@@ -81,7 +83,7 @@ impl Nursery {
     }
 
     /// Empties the nursery after a collection, and adapts its size to what survived.
-    pub unsafe fn reset(&mut self, survived: usize, heap_size: usize) {
+    pub unsafe fn reset(&mut self, survived: usize, live: usize) {
         let allocation = REGISTERS.get().allocation;
         if self.start != LIMIT {
             // Going round the space keeps a stale address pointing at poison for long.
@@ -92,7 +94,7 @@ impl Nursery {
         }
         let size = self.size;
         self.calm_collections = if survived < size / 1024 { self.calm_collections + 1 } else { 0 };
-        let max_size = (heap_size / 4).max(USUAL_MAX_SIZE).min(self.max_size);
+        let max_size = (live + LEAST_MAX_SIZE).min(USUAL_MAX_SIZE).max(live / 4).min(self.max_size);
         if self.is_fixed {
         } else if survived > size / 64 && 2 * size <= max_size {
             self.resize(2 * size);
@@ -133,7 +135,7 @@ impl Nursery {
             }
             self.mapped = size;
         }
-        self.unmap_beyond(size.max(USUAL_MAX_SIZE));
+        self.unmap_beyond(size.max(LEAST_MAX_SIZE));
         self.size = size;
         self.top = self.start + size;
         REGISTERS.get().allocation = self.top;
