@@ -184,8 +184,8 @@ impl<'a> Elaborator<'a> {
             }
             Waiting::Arithmetic { operator, operand } => {
                 if !matches!(subject, Type::Builtin(fc::Builtin::Int | fc::Builtin::Float) | Type::Error) {
-                    let ty = self.show(operand);
-                    self.report(env.span, Error::NotNumeric { operator, ty });
+                    let (ty, inferred) = (self.show(operand), self.inferred_apart_from(operand, env.span));
+                    self.report(env.span, Error::NotNumeric { operator, ty, inferred });
                 }
             }
             Waiting::Compare { comparison, operand, effect, slot } => {

@@ -95,7 +95,9 @@ impl<'a> Elaborator<'a> {
         env: Env<'a>,
     ) -> Matched<'a, Conversion<'a>> {
         self.steps = 0;
+        self.inferences.site = Some(env.span);
         let result = self.subtype(actual, expected, env);
+        self.inferences.site = None;
         if result.is_ok() {
             self.solve_woken();
         }

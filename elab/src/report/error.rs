@@ -73,6 +73,7 @@ pub enum Error {
     NotNumeric {
         operator: &'static str,
         ty: String,
+        inferred: Option<Span>,
     },
     DataInType,
     TooManyConstructors {

@@ -107,6 +107,13 @@ impl<'a> Elaborator<'a> {
         if let Some(culprit) = failure.culprit {
             explanation.related.push((culprit, "the field is defined here".into()));
         }
+        for (ty, text) in [(failure.actual, &part_actual), (failure.expected, &part_expected)] {
+            let mut marked = explanation.related.iter().map(|&(span, _)| span);
+            let place = self
+                .inferred_apart_from(ty, env.span)
+                .filter(|&place| !marked.any(|span| span.contains(place)));
+            explanation.related.extend(place.map(|place| (place, format!("`{text}` is inferred from this"))));
+        }
         self.add_causes(&mut explanation, failure, origin, part_actual == part_expected);
         // The library's text is not the user's to change.
         explanation.related.retain(|(span, _)| !self.is_in_library(*span));

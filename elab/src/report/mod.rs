@@ -4,6 +4,7 @@ mod advice;
 mod alias;
 mod context;
 mod error;
+mod inferred;
 mod mismatch;
 mod origin;
 mod printer;
@@ -16,6 +17,7 @@ use r1ml_frontend::{Severity, Span};
 
 pub use alias::Alias;
 pub use error::{EarlyRead, Error, Refutable, Repetition, SearchFailure, TypeHint};
+pub use inferred::Inferences;
 pub use origin::{Call, Origin};
 
 use crate::Elaborator;
@@ -41,7 +43,7 @@ impl Elaborator<'_> {
             // A misspelt definition is one fault, however often it is used.
             let next = self.diagnostics.len();
             match missing.map(|name| *self.missing.entry(name).or_insert(next)) {
-                Some(first) if first != next => wording::add_use(&mut self.diagnostics[first], span),
+                Some(first) if first != next => wording::merge_uses(&mut self.diagnostics[first], diagnostic),
                 _ => self.diagnostics.push(diagnostic),
             }
         }

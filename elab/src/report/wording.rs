@@ -101,8 +101,9 @@ pub fn word(span: Span, error: Error) -> Diagnostic {
         Error::NotAFunction { name, function, ty, taken, in_type } => {
             not_a_function(span, name, function, &ty, taken, in_type)
         }
-        Error::NotNumeric { operator, ty } => {
+        Error::NotNumeric { operator, ty, inferred } => {
             let error = at(&format!("`{operator}` takes `int` or `float`, not `{ty}`"));
+            let error = inferred.iter().fold(error, |error, &place| error.also(place, format!("`{ty}` is inferred from this")));
             match operator {
                 "+" if ty == "string" => error.help("`^` joins strings"),
                 "+" if ty.starts_with("list ") => error.help("`++` joins lists"),
@@ -204,11 +205,15 @@ pub fn word(span: Span, error: Error) -> Diagnostic {
     }
 }
 
-/// Marks a further use of what an error says is missing.
-pub fn add_use(error: &mut Diagnostic, span: Span) {
+/// Makes one error of two that miss the same name. It stands at the earlier place.
+pub fn merge_uses(error: &mut Diagnostic, mut other: Diagnostic) {
     const MOST_MARKED: usize = 3;
+    if other.primary.span.start < error.primary.span.start {
+        std::mem::swap(error, &mut other);
+        error.secondary = std::mem::take(&mut other.secondary);
+    }
     if error.secondary.len() < MOST_MARKED {
-        error.secondary.push(Label { span, text: "also used here".into() });
+        error.secondary.push(Label { span: other.primary.span, text: "also used here".into() });
     }
 }
 

@@ -73,7 +73,8 @@ impl<'a> Elaborator<'a> {
 
     /// Fills a hole with no checks, and wakes what waits for it.
     pub fn assign(&mut self, hole: Hole, ty: Ty<'a>) {
-        self.update_hole(hole, HoleState { solution: Some(ty), ..self.holes[hole] });
+        let solution = Some(self.traced(ty));
+        self.update_hole(hole, HoleState { solution, ..self.holes[hole] });
         self.wake(hole);
     }
 

@@ -1,0 +1,36 @@
+//! Remembering where inference decided on a base type, so that a later clash can point there.
+
+use r1ml_frontend::Span;
+use rustc_hash::FxHashMap;
+
+use crate::Elaborator;
+use crate::types::{Ty, Type, address};
+
+#[derive(Default)]
+pub struct Inferences {
+    /// The expression that is being matched with its expected type, if one is.
+    pub site: Option<Span>,
+    /// By the address of a node, which was made for the purpose and goes wherever the type does.
+    places: FxHashMap<usize, Span>,
+}
+
+impl<'a> Elaborator<'a> {
+    /// The same type, to fill a hole with.
+    pub fn traced(&mut self, ty: Ty<'a>) -> Ty<'a> {
+        let (Type::Builtin(_), Some(site), false) = (ty, self.inferences.site, self.probing) else {
+            return ty;
+        };
+        if self.inferences.places.contains_key(&address(ty)) {
+            return ty;
+        }
+        let copy = self.ty(*ty);
+        self.inferences.places.insert(address(copy), site);
+        copy
+    }
+
+    /// Where the user's code decided on this type, unless that is in or around `here`.
+    pub fn inferred_apart_from(&self, ty: Ty<'a>, here: Span) -> Option<Span> {
+        let &place = self.inferences.places.get(&address(self.follow(ty)))?;
+        (!here.contains(place) && !place.contains(here) && !self.is_in_library(place)).then_some(place)
+    }
+}
