@@ -67,8 +67,9 @@ pub struct Elaborator<'a> {
     pub unfoldings: usize,
     pub axiom_count: usize,
     pub expansions: usize,
-    /// The parts of types that substitution has made.
+    /// The parts of types that copying has made, which may grow with the text of the program.
     pub copied: usize,
+    pub text_size: usize,
     /// Types have grown past a limit, and are no longer to be trusted.
     pub exhausted: bool,
     pub too_large_at: Option<Span>,
@@ -132,6 +133,7 @@ impl<'a> Elaborator<'a> {
             axiom_count: 0,
             expansions: 0,
             copied: 0,
+            text_size: 0,
             exhausted: false,
             too_large_at: None,
             variables: Vec::new(),

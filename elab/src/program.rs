@@ -10,6 +10,8 @@ use crate::{Elaborator, Input, Options, Outcome};
 
 impl<'a> Elaborator<'a> {
     pub fn program(mut self, input: &Input<'a>, options: Options, root: Env<'a>) -> Outcome<'a> {
+        self.text_size =
+            input.files.iter().map(|file| (file.syntax.span.end - file.syntax.span.start) as usize).sum();
         let library = self.library(input, root);
         let files = self.files(input, library, root);
         if options.whole_library {

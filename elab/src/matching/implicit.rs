@@ -13,6 +13,9 @@ use crate::types::{INT, Ty, Type};
 /// The most goals that one use may lead to. Shrinking goals can still branch without bound.
 const GOAL_LIMIT: usize = 10_000;
 
+/// How far into a candidate's type the quick look goes.
+const GLANCE_DEPTH: usize = 12;
+
 pub struct Goal<'a> {
     pub ty: Ty<'a>,
     slot: Slot<'a, Code<'a>>,
@@ -123,6 +126,9 @@ impl<'a> Elaborator<'a> {
     }
 
     fn fit(&mut self, candidate: Candidate<'a>, goal: Ty<'a>, env: Env<'a>) -> Option<Fit<'a>> {
+        if self.plainly_differs(candidate.ty, goal, &mut Vec::new(), GLANCE_DEPTH) {
+            return None;
+        }
         let holes = self.holes_in(goal);
         self.steps = 0;
         self.probe(|this| {

@@ -3,6 +3,7 @@
 
 mod constraint;
 mod focalize;
+mod glance;
 mod implicit;
 mod join;
 mod roots;

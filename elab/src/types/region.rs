@@ -13,6 +13,9 @@ use crate::Elaborator;
 use crate::scope::Env;
 use crate::typing::DataId;
 
+/// Each parameter of a lifted type is copied about this often before the type is implemented.
+const LIFTING_COST: usize = 12;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct RegionId(u32);
 entity_impl!(RegionId);
@@ -113,7 +116,7 @@ impl<'a> Elaborator<'a> {
         parameters: &[Variable],
         region: RegionId,
     ) -> Variable {
-        if parameters.is_empty() {
+        if parameters.is_empty() || !self.charge_for_copying(LIFTING_COST * parameters.len()) {
             self.info_mut(variable).region = region;
             return variable;
         }

@@ -5,8 +5,9 @@ use rustc_hash::FxHashMap;
 use super::{Data, ERROR, Field, Function, Ty, Type, Variable, Variant, address};
 use crate::{Elaborator, grow};
 
-/// The parts that substitution may make in all, besides an allowance for each definition.
+/// The parts of types that may be made by copying: in any program, and for each byte of its text.
 const COPY_LIMIT: usize = 12_000_000;
+const COPIES_PER_BYTE: usize = 20;
 
 struct Substitution<'a> {
     types: FxHashMap<Variable, Ty<'a>>,
@@ -35,7 +36,7 @@ impl<'a> Elaborator<'a> {
     /// Whether the program is still within its budget.
     pub fn charge_for_copying(&mut self, parts: usize) -> bool {
         self.copied += parts;
-        self.exhausted |= self.copied > COPY_LIMIT + 200 * self.definitions.len().min(COPY_LIMIT / 20);
+        self.exhausted |= self.copied > COPY_LIMIT + COPIES_PER_BYTE * self.text_size;
         !self.exhausted
     }
 
