@@ -1,5 +1,6 @@
 //! The end-to-end tests. Most are data: see "Tests" in docs/contributing.md.
 
+mod budgets;
 mod command;
 mod docs;
 mod input;
@@ -16,8 +17,15 @@ use std::process::ExitCode;
 use libtest_mimic::Arguments;
 
 fn main() -> ExitCode {
-    let trials =
-        [programs::trials, snapshots::trials, command::trials, input::trials, runtime::trials, docs::trials];
+    let trials = [
+        programs::trials,
+        snapshots::trials,
+        command::trials,
+        input::trials,
+        budgets::trials,
+        runtime::trials,
+        docs::trials,
+    ];
     libtest_mimic::run(&Arguments::from_args(), trials.iter().flat_map(|trials| trials()).collect())
         .exit_code()
 }
