@@ -178,18 +178,17 @@ impl Body {
         Dominators::of(self.blocks.len(), |block| self.blocks[block].terminator.successors())
     }
 
-    /// Whether each block is a loop's header, and whether it stands between one and its last back edge.
+    /// Whether each block is a loop's header, and whether it is in a loop.
     pub fn loops(&self) -> (SecondaryMap<BlockId, bool>, SecondaryMap<BlockId, bool>) {
         let (mut is_header, mut is_repeated) = (SecondaryMap::new(), SecondaryMap::new());
-        let mut earliest = BlockId::new(self.blocks.len());
+        // The earliest header that a block reaches by only one back edge.
+        let mut earliest = SecondaryMap::with_default(BlockId::new(self.blocks.len()));
         for (id, block) in self.blocks.iter().rev() {
-            if let Terminator::Jump(target, _) = block.terminator
-                && target <= id
-            {
-                is_header[target] = true;
-                earliest = earliest.min(target);
-            }
-            is_repeated[id] = earliest <= id;
+            block.terminator.visit_successors(|&next| {
+                is_header[next] |= next <= id;
+                earliest[id] = earliest[id].min(if next <= id { next } else { earliest[next] });
+            });
+            is_repeated[id] = earliest[id] <= id;
         }
         (is_header, is_repeated)
     }

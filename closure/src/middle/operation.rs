@@ -16,13 +16,13 @@ pub enum Operation {
     Select,
     Make(Head),
     Field(Shape, u32),
-    /// Changes a field that has taken the place of a `ref`. Only the choice of layouts makes one.
+    /// Changes a field. Only the last passes make one, as the others take fields to be immutable.
     Assign(Shape, u32),
     /// Whether a value of a data type is not a constant constructor.
     IsBlock,
     /// The number in the `Shape::Variant` of a block.
     Tag,
-    /// Gives a global its only value. Stands in `main`, outside any loop or conditional.
+    /// Gives a global its only value. Stands at the top level, outside any loop or conditional.
     Define(GlobalId),
     /// Reads a global that is assigned by `Store`, and so is never an atom.
     Load(GlobalId),

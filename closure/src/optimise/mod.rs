@@ -9,6 +9,7 @@ mod peel;
 mod prune;
 mod results;
 mod simplify;
+mod split;
 
 use self::simplify::{Stage, simplify};
 use crate::middle::{Body, Program};
@@ -16,8 +17,10 @@ use crate::middle::{Body, Program};
 pub type Pass = (&'static str, fn(&mut Program));
 
 pub fn passes(optimise: bool) -> &'static [Pass] {
-    if optimise { OPTIMISING } else { &[] }
+    if optimise { OPTIMISING } else { &[SPLIT] }
 }
+
+const SPLIT: Pass = ("split huge functions", split::split_huge_functions);
 
 const OPTIMISING: &[Pass] = &[
     ("simplify", |program| simplify(program, Stage::Early)),
@@ -37,6 +40,7 @@ const OPTIMISING: &[Pass] = &[
     ("sink", |program| each_body(program, local::sink)),
     ("choose layouts", flow::choose_layouts),
     ("make selects", |program| each_body(program, local::make_selects)),
+    SPLIT,
 ];
 
 fn each_body(program: &mut Program, change: fn(&mut Body)) {

@@ -101,8 +101,8 @@ impl Usage {
         match (self.argument, self.tuple) {
             _ if !self.is_needed => Change::Replace(Atom::UNIT),
             (Argument::Always(atom), _) => Change::Replace(atom),
-            (_, Some(size)) if self.is_projected && !self.is_needed_whole && size <= *room + 1 => {
-                *room -= size - 1;
+            (_, Some(size)) if self.is_projected && !self.is_needed_whole && size <= *room => {
+                *room -= size;
                 Change::Unpack(size)
             }
             _ => Change::Keep,

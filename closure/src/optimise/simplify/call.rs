@@ -132,11 +132,9 @@ impl Rewriter<'_, '_> {
             Heat::Cold => return 0,
             Heat::Once if outline.returns_closures => return FUNCTOR,
             Heat::Once if !arguments.iter().any(is_new_ref) => {
-                return if outline.returns_block || arguments.iter().all(|it| it.is_static()) {
-                    SMALL
-                } else {
-                    0
-                };
+                // Code that runs once is inlined only for what its result may tell the rest.
+                let may_tell = outline.returns_block || arguments.iter().all(|it| it.is_static());
+                return if may_tell && outline.body.calls().next().is_none() { SMALL } else { 0 };
             }
             _ if self.round.is_called_once[callee] => return CALLED_ONCE,
             _ => {}
