@@ -38,8 +38,8 @@ impl Settings {
     }
 }
 
-/// A heap limit that is met before the kernel would kill the program for want of memory.
-pub fn default_heap_limit() -> usize {
+/// A little less than the kernel would kill the program for taking.
+pub fn usable_memory() -> usize {
     let limits = [
         system::physical_memory(),
         read_size(b"/sys/fs/cgroup/memory.max"),

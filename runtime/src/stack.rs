@@ -20,7 +20,7 @@ use r1ml_layout::{Header, Kind};
 use crate::address_space::{GIB, HUGE_PAGE, PAGE, STACK};
 use crate::arch::{self, REGISTERS};
 use crate::frames::{self, LINK_SIZE, return_slot};
-use crate::settings::Settings;
+use crate::settings::{self, Settings};
 use crate::start::descriptor;
 use crate::system::{self, Advice};
 use crate::value::{Address, UNIT, Value, WORD, field, header, is_block, load, store};
@@ -76,7 +76,9 @@ pub struct Resumption {
 }
 
 pub unsafe fn initialise(settings: &Settings) -> Resumption {
-    let size = settings.stack_size.unwrap_or_else(|| DEFAULT_SIZE.min(system::address_space_limit() / 3));
+    // An endless recursion must meet the guard before the kernel kills it for want of memory.
+    let affordable = || (settings::usable_memory() / 2).min(system::address_space_limit() / 3);
+    let size = settings.stack_size.unwrap_or_else(|| DEFAULT_SIZE.min(affordable()));
     let mut size = size.min(MAX_SIZE).next_multiple_of(PAGE);
     while !system::map(STACK.end - size, size) {
         if size <= PAGE || settings.stack_size.is_some() {

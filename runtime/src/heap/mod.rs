@@ -240,7 +240,7 @@ impl Heap {
 
     fn exceeds_limit(&mut self, size: usize) -> bool {
         if self.limit.is_none() && size > SURELY_AVAILABLE {
-            self.limit = Some(settings::default_heap_limit());
+            self.limit = Some(settings::usable_memory());
         }
         self.limit.is_some_and(|limit| size > limit)
     }
