@@ -24,11 +24,15 @@ pub struct Cost {
     pub peak_kib: u64,
 }
 
-pub const SHAPES: [Shape; 16] = [
+pub const SHAPES: [Shape; 20] = [
     shape("functions", 20_000, |n| program(functions(1..=n), &format!("f{n} zero"))),
     shape("functions-reversed", 20_000, |n| program(functions((1..=n).rev()), &format!("f{n} zero"))),
     shape("functions-shuffled", 20_000, |n| {
         program(functions(shuffled(n).into_iter()), &format!("f{n} zero"))
+    }),
+    shape("one-group", 20_000, |n| {
+        let function = |i| format!("f{i} x = if x == 0 then 0 else 1 + f{} (x - 1);", i % n + 1);
+        program(each(1..=n, function), &format!("f1 (zero + {n})"))
     }),
     shape("values", 20_000, |n| {
         program(
@@ -40,14 +44,28 @@ pub const SHAPES: [Shape; 16] = [
         let cells = each(1..=n, |i| format!("c{i} = Ref (count (); 1);"));
         program(cells + &each(1..=n, |i| format!("do total := !total + !c{i};")), "!total / 2")
     }),
+    shape("prints", 10_000, |n| {
+        let statement = |i| format!("do (count (); if zero > 0 then println (show ({i}, \"x\")));");
+        program(each(1..=n, statement), "!total")
+    }),
+    shape("live-values", 10_000, |n| {
+        let start = "make = Ref (fun (i : int) => [i]);\ndo make := (fun i => [i + zero]);\n";
+        let values = each(1..=n, |i| format!("v{i} = !make {i};"));
+        let sum = each(1..=n, |i| format!("+ List.length v{i}"));
+        program(format!("{start}run () = let {values} in 0 {sum};"), "run ()")
+    }),
     shape("list", 100_000, |n| {
         program(format!("all = [{}];", each(1..=n, |i| format!("{i},"))), "List.length all")
     }),
     shape("list-of-calls", 100_000, |n| {
-        program(format!("all = [{}];", each(1..=n, |_| "count (),".into())), "List.length all")
+        program(format!("all = [{}];", each(1..=n, |i| format!("Int.toString {i},"))), "List.length all")
     }),
     shape("sum", 50_000, |n| {
         program(format!("one = zero + 1; sum = 0 {};", each(1..=n, |_| "+ one".into())), "sum")
+    }),
+    shape("sum-of-calls", 50_000, |n| {
+        let one = "one n = if n <= 0 then 1 else one (n - 1);";
+        program(format!("{one} sum = 0 {};", each(1..=n, |_| "+ one zero".into())), "sum")
     }),
     shape("sequence", 20_000, |n| {
         program(format!("run () = ({});", each(1..=n, |_| "count (); print \"\";".into())), "run (); !total")
