@@ -61,8 +61,7 @@ enum Mode {
 
 impl Generator {
     fn program(&mut self) -> String {
-        let mut text = String::from(PRELUDE);
-        let mut at_end = String::new();
+        let (mut text, mut at_end) = (String::new(), String::new());
         // Most faults need only a small program, and those are quicker to try.
         let scale = self.pick(&[1, 1, 1, 1, 1, 1, 2, 3]);
         for _ in 0..self.random.usize(scale..=scale * 3 / 2) {
@@ -76,7 +75,13 @@ impl Generator {
         }
         let (ty, size) = (self.random_type(scale.min(2)), self.random.usize(6..8 + 8 * scale));
         let result = self.expression(&ty, Mode::Infer, size);
-        text + &format!("do println {};\n", self.show(&result, &ty)) + &at_end
+        text += &format!("do println {};\n{at_end}", self.show(&result, &ty));
+        // An optimiser spends little on code that runs once.
+        match self.random.usize(..4) {
+            0 => format!("{PRELUDE}run () = (let\n{text}in ());\ndo (run (); run ());\n"),
+            1 => format!("{PRELUDE}do (for round = 1 to 2 do let\n{text}in () end);\n"),
+            _ => format!("{PRELUDE}{text}"),
+        }
     }
 
     /// Statements that print some of the values that came into scope after the first `before` entries.
@@ -95,6 +100,9 @@ impl Generator {
         match self.random.usize(..8) {
             0 => statement.into(),
             1 => format!("(try {statement} with | Failure why => println why | _ => println \"raised\" end)"),
+            2..4 => {
+                format!("(for turn = 1 to 2 do (try {statement} with | _ => println \"raised\" end) end)")
+            }
             _ => format!("(try {statement} with | _ => println \"raised\" end)"),
         }
     }
