@@ -130,7 +130,7 @@ impl SyntaxError {
             NotText => error("this is a binary file, not UTF-8 text"),
             NotUtf8(byte) => error("this file is not UTF-8")
                 .label(format!(
-                    "the byte 0x{byte:02X} cannot stand here; the file may be in Latin-1 or Windows-1252"
+                    "the byte 0x{byte:02X} cannot stand here; the file may be in Latin-1 or a Windows code page"
                 ))
                 .help(save),
             Utf32 => error("this file is UTF-32, not UTF-8").help(save),

@@ -11,14 +11,13 @@ pub fn trials() -> Vec<Trial> {
         every_saved_form_means_the_same,
         every_saved_form_has_the_same_places,
         an_empty_file_is_a_program,
-        other_encodings_are_named,
         paths_may_have_spaces_and_accents,
         unreadable_files_are_explained,
         a_file_is_one_module_by_any_path,
         imports_are_relative_to_the_real_file,
         a_program_may_come_from_a_pipe,
         control_characters_do_not_reach_the_terminal,
-        a_huge_file_is_refused,
+        an_endless_file_is_refused,
         deep_nesting_is_refused,
         nesting_below_the_limit_is_accepted,
         long_chains_are_not_nesting,
@@ -62,20 +61,6 @@ fn every_saved_form_has_the_same_places() {
 fn an_empty_file_is_a_program() {
     for bytes in saved_forms("") {
         Scratch::with("main.r1ml", bytes).r1ml("run main.r1ml").prints("");
-    }
-}
-
-fn other_encodings_are_named() {
-    let cases: [(&[u8], &[&str]); 6] = [
-        (b"a = 1;\r\nb = \"caf\xe9\";", &["not UTF-8", "Latin-1", "0xE9", "main.r1ml:2:9"]),
-        (b"a\0 \0=\0 \x001\0", &["UTF-16 without a byte-order mark"]),
-        (b"\xff\xfe\0\0a\0\0\0", &["UTF-32"]),
-        (b"\xff\xfea\0\x00\xd8b\0", &["UTF-16", "main.r1ml:1:2"]),
-        (b"\xff\xfea\0b", &["UTF-16", "main.r1ml:1:2"]),
-        (b"\x7fELF\x02\x01\0\0\xff", &["binary"]),
-    ];
-    for (bytes, phrases) in cases {
-        Scratch::with("main.r1ml", bytes).r1ml("check main.r1ml").is_refused_with(phrases);
     }
 }
 
@@ -142,10 +127,7 @@ fn control_characters_do_not_reach_the_terminal() {
     assert!(!checked.err.contains('\x1b'));
 }
 
-fn a_huge_file_is_refused() {
-    Scratch::with("main.r1ml", " ".repeat((32 << 20) + 1))
-        .r1ml("check main.r1ml")
-        .is_refused_with(&["too large", "32 MiB"]);
+fn an_endless_file_is_refused() {
     Scratch::new().r1ml("check /dev/zero").is_refused_with(&["too large"]);
 }
 

@@ -6,13 +6,40 @@ use std::path::Path;
 use libtest_mimic::{Failed, Trial};
 
 use crate::process::{COMPILER, Scratch, run};
-use crate::{case_name, cases_under};
+use crate::{case_name, cases_under, root};
 
 const SWITCH: &str = "UPDATE_SNAPSHOTS";
 
+type Generator = fn() -> Vec<u8>;
+
+/// Sources that are too large to keep, or that an editor would mend.
+const GENERATED: &[(&str, Generator)] = &[
+    ("binary", || b"\x7fELF\x02\x01\0\0\xff".into()),
+    ("latin-1", || b"a = 1;\r\nb = \"caf\xe9\";".into()),
+    ("utf-32", || b"\xff\xfe\0\0a\0\0\0".into()),
+    ("utf-16-unmarked", || b"a\0 \0=\0 \x001\0".into()),
+    ("utf-16-broken", || b"\xff\xfea\0\x00\xd8b\0".into()),
+    ("utf-16-cut-short", || b"\xff\xfea\0b".into()),
+    ("invisible", || "a = 1;\n\u{feff}b = 2;\nc =\u{2003}3;\nd\u{200b} = 4;".into()),
+    ("file-too-large", || " ".repeat((32 << 20) + 1).into()),
+    ("too-deep", || format!("x =\n{}", "(\n".repeat(10_001)).into()),
+    ("too-long", || format!("x =\n{}1;", "1 +\n".repeat(200_001)).into()),
+    ("too-many-constructors", || {
+        format!("data t =\n{};", (0..65_536).map(|index| format!("| C{index}\n")).collect::<String>()).into()
+    }),
+];
+
 pub fn trials() -> Vec<Trial> {
     let mains = ["tests/errors", "tests/signatures"].into_iter().flat_map(cases_under);
-    mains.map(|main| Trial::test(case_name(&main), move || check(&main))).collect()
+    let written = mains.map(|main| Trial::test(case_name(&main), move || check(&main)));
+    let generated = GENERATED.iter().map(|&(name, source)| {
+        Trial::test(format!("errors/generated/{name}"), move || {
+            let checked = Scratch::with("main.r1ml", source()).r1ml("check main.r1ml");
+            checked.is_refused_with(&[]);
+            compare(&root().join(format!("tests/errors/generated/{name}.expected")), &checked.err)
+        })
+    });
+    written.chain(generated).collect()
 }
 
 /// Compares with a file, or rewrites the file if the switch is set.

@@ -109,7 +109,7 @@ impl<'a> Elaborator<'a> {
             _ if !holes.is_empty() && goal.for_operator => {
                 for hole in holes {
                     if self.holes[hole].kind == fc::Kind::TYPE {
-                        self.assign(hole, INT);
+                        self.assign_default(hole, INT, env.span);
                     }
                 }
                 let goal = Goal { for_operator: false, ..*goal };

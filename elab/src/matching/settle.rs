@@ -95,7 +95,7 @@ impl<'a> Elaborator<'a> {
         match (waiting, *subject) {
             (Waiting::Select { .. }, Type::Hole(hole)) => self.settle_record(hole, env),
             (Waiting::Arithmetic { .. } | Waiting::Compare { .. }, Type::Hole(hole)) => {
-                self.assign(hole, INT)
+                self.assign_default(hole, INT, env.span)
             }
             (Waiting::Implicit(goal), _) => {
                 self.constraints[id].solved = true;

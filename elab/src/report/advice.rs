@@ -55,7 +55,7 @@ impl<'a> Elaborator<'a> {
             (".[ ]", List, Base(Array)) => "write `List.get xs i`, or use an array",
             ("^", List, _) => "`++` joins lists",
             ("++", Base(String), List) => "`^` joins strings",
-            ("::", _, List) => {
+            ("::", _, List) if has != List || self.wraps(expected, actual) => {
                 "`::` has one element on its left and a list on its right; `++` joins two lists"
             }
             ("%", Base(Float), _) => "`%` takes only `int`",

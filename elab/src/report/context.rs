@@ -49,6 +49,7 @@ impl<'a> Elaborator<'a> {
             span.filter(|&span| !self.is_in_library(span))
         };
         let module = match record {
+            _ if members.scope() == self.library => "Std",
             Place::Definition(id) | Place::Declared(id, _)
                 if !matches!(self.definitions[id].kind, Kind::File) =>
             {

@@ -2,6 +2,7 @@
 
 use r1ml_frontend::Span;
 
+use super::inferred::Inference;
 use super::mismatch::Explanation;
 
 pub enum Error {
@@ -73,7 +74,7 @@ pub enum Error {
     NotNumeric {
         operator: &'static str,
         ty: String,
-        inferred: Option<Span>,
+        inferred: Option<Inference>,
     },
     DataInType,
     TooManyConstructors {

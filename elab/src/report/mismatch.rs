@@ -14,6 +14,7 @@ use crate::types::{Ty, Type, Unfit};
 /// Types longer than this are left out, in favour of the part that differs.
 const LONGEST_WHOLE: usize = 60;
 const LONGEST_ROUTE: usize = 10;
+const WRAP_IN_DATA: &str = "wrap it in a `data`, whose constructor may take any type";
 
 /// A mismatch, in words but not yet laid out.
 pub struct Explanation {
@@ -70,9 +71,12 @@ impl<'a> Elaborator<'a> {
         let problem = self.describe_problem(failure, &part_actual, &part_expected);
 
         let mut notes = Vec::new();
-        let is_about_types = [failure.actual, failure.expected].iter().any(|ty| matches!(ty, Type::Proxy(_)));
+        let is_other_sort = matches!(
+            (failure.actual, failure.expected),
+            (Type::Proxy(_), _) | (_, Type::Proxy(_) | Type::Constructor(..) | Type::Exception(_))
+        );
         let label = match (failure.problem, route) {
-            (Problem::Differ, route) if is_about_types || self.is_type_of_type(expected) => match route {
+            (Problem::Differ, route) if is_other_sort || self.is_type_of_type(expected) => match route {
                 Some(route) => format!("{route}: {problem}"),
                 None => problem,
             },
@@ -97,7 +101,11 @@ impl<'a> Elaborator<'a> {
         let source_label = origin.label(is_informative.then_some(&source));
         let [actual, expected] = [actual, expected].map(|ty| self.reveal(ty, env.sealing));
         let mut explanation = Explanation {
-            headline: format!("{}{}", if is_cyclic { "cyclic type: " } else { "" }, origin.headline()),
+            headline: match (failure.problem, origin) {
+                (Problem::Unfit(Unfit::Large), Origin::Unknown) => "a small type is needed here".into(),
+                _ if is_cyclic => format!("cyclic type: {}", origin.headline()),
+                _ => origin.headline(),
+            },
             label,
             related: origin.span().zip(source_label).into_iter().collect(),
             cause: None,
@@ -111,8 +119,12 @@ impl<'a> Elaborator<'a> {
             let mut marked = explanation.related.iter().map(|&(span, _)| span);
             let place = self
                 .inferred_apart_from(ty, env.span)
-                .filter(|&place| !marked.any(|span| span.contains(place)));
-            explanation.related.extend(place.map(|place| (place, format!("`{text}` is inferred from this"))));
+                .filter(|&place| !marked.any(|span| span.contains(place.span)));
+            explanation.related.extend(place.map(|place| (place.span, place.label(text))));
+            let revealed = self.reveal(ty, env.sealing);
+            if self.normalize(ty).head_variable() != revealed.head_variable() {
+                explanation.notes.push(format!("here `{text}` is `{}`", self.show(revealed)));
+            }
         }
         self.add_causes(&mut explanation, failure, origin, part_actual == part_expected);
         // The library's text is not the user's to change.
@@ -173,8 +185,13 @@ impl<'a> Elaborator<'a> {
                     if self.normalize(failure.actual).head_hole().is_some() { expected } else { actual };
                 format!("`{large}` is not a small type")
             }
+            Problem::Constructors if actual == expected => "this is a constructor of another `data`".into(),
             Problem::Constructors => format!("the constructors are `{actual}`, not `{expected}`"),
             Problem::Differ | Problem::TooLarge => match (failure.actual, failure.expected) {
+                (_, Type::Constructor(..)) => {
+                    "a constructor of the `data` is needed, and this is not one".into()
+                }
+                (_, Type::Exception(_)) => "an `exception` is needed, and this is not one".into(),
                 (Type::Proxy(ty), _) => {
                     format!("this is the type `{}`, but a value is needed", self.show(ty))
                 }
@@ -208,11 +225,14 @@ impl<'a> Elaborator<'a> {
                 note(
                     "only a small type can be inferred or passed as a `type`: one with no `type t`, `'a` or `=>` inside",
                 );
-                explanation.help = Some("wrap it in a `data`, whose constructor may take any type");
+                explanation.help = Some(WRAP_IN_DATA);
             }
             Problem::Unfit(Unfit::Escapes(variable)) => {
                 note("an inferred type can mention only the types that were in scope where it began");
                 explanation.related.push((self.info(variable).span, "that type is made here".into()));
+                if failure.route.iter().any(|step| matches!(step, Step::Parameter | Step::Result)) {
+                    explanation.help = Some(WRAP_IN_DATA);
+                }
             }
             Problem::Differ => {
                 let heads = [failure.actual, failure.expected].map(|ty| self.normalize(ty).head_variable());

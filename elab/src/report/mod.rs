@@ -37,8 +37,14 @@ impl Elaborator<'_> {
             self.error_count += 1;
             self.failed = true;
         }
+        let is_echo = self.diagnostics.last().is_some_and(|last| {
+            span.contains(last.primary.span)
+                && (&last.message, &last.primary.text) == (&diagnostic.message, &diagnostic.primary.text)
+        });
         // Once types are too large they are replaced by errors, and nothing more can be said.
-        if self.too_large_at.is_none() && self.reported.insert((span, diagnostic.severity == Severity::Error))
+        if self.too_large_at.is_none()
+            && !is_echo
+            && self.reported.insert((span, diagnostic.severity == Severity::Error))
         {
             // A misspelt definition is one fault, however often it is used.
             let next = self.diagnostics.len();

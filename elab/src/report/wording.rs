@@ -103,7 +103,7 @@ pub fn word(span: Span, error: Error) -> Diagnostic {
         }
         Error::NotNumeric { operator, ty, inferred } => {
             let error = at(&format!("`{operator}` takes `int` or `float`, not `{ty}`"));
-            let error = inferred.iter().fold(error, |error, &place| error.also(place, format!("`{ty}` is inferred from this")));
+            let error = inferred.iter().fold(error, |error, place| error.also(place.span, place.label(&ty)));
             match operator {
                 "+" if ty == "string" => error.help("`^` joins strings"),
                 "+" if ty.starts_with("list ") => error.help("`++` joins lists"),

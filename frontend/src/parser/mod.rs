@@ -42,7 +42,10 @@ pub fn parse<'a>(arena: &'a Bump, source: Source<'a>) -> Parsed<'a> {
     };
     let file = arena.alloc(parser.file());
     parser.errors.sort_by_key(|(span, _)| span.start);
-    parser.errors.dedup_by_key(|(span, _)| span.start);
+    // The lexer and the parser both count nesting.
+    parser.errors.dedup_by(|(span, error), (first_span, first)| {
+        span.start == first_span.start || error == first && *error == SyntaxError::TooDeep
+    });
     let errors = parser.errors.iter().map(|&(span, error)| error.describe(span)).collect();
     Parsed { file, errors, checkable: parser.checkable }
 }
