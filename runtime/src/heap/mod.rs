@@ -176,7 +176,8 @@ impl Heap {
                 fatal::out_of_memory();
             }
         }
-        self.threshold = 2 * self.size() + incoming + HEADROOM;
+        // A major collection reads the whole stack too, so a deep one spaces them out.
+        self.threshold = 2 * self.size() + incoming + HEADROOM + stack::depth() / 2;
         if self.exceeds_limit(self.threshold) {
             self.threshold = self.limit.unwrap_or(self.threshold);
         }
