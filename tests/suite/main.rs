@@ -4,6 +4,7 @@ mod budgets;
 mod command;
 mod docs;
 mod input;
+mod optimiser;
 mod process;
 mod programs;
 mod reference;
@@ -19,6 +20,7 @@ use libtest_mimic::Arguments;
 fn main() -> ExitCode {
     let trials = [
         programs::trials,
+        optimiser::trials,
         snapshots::trials,
         command::trials,
         input::trials,

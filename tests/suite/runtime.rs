@@ -39,7 +39,7 @@ const GROWING_BY_ARRAYS: &str = "kept = Ref []; do println \"started\";
 const ENDLESS: &str = "sink n = if n < 0 then 0 else let m = sink (n + 1) in (m * m + n) % 1000;
     do println \"started\"; do println (show (sink 0));";
 /// Keeps a list of 100,000 numbers, and replaces it 100 times.
-const CHURNING: &str = "kept = Ref []; do for i = 1 to 100 do kept := List.range 1 100000 end;
+const CHURNING: &str = "kept = Ref []; do for i = 1 to 100 do kept := List.range i (i + 99999) end;
     do println (show (List.length !kept));";
 
 /// Builds `./program` for this machine, and `./foreign` for the other.

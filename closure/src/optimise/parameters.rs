@@ -6,8 +6,8 @@ use cranelift_entity::SecondaryMap;
 use super::census::Census;
 use super::local::remove_dead_code;
 use crate::middle::{
-    Atom, BlockId, Body, Call, Callee, Constant, FunctionId, Head, Operation, Program, Representation, Shape,
-    Terminator, Variable,
+    Access, Atom, BlockId, Body, Call, Callee, Constant, FunctionId, Head, Operation, Program,
+    Representation, Shape, Terminator, Variable,
 };
 
 /// A tuple is unpacked only while its function has at most so many parameters.
@@ -146,6 +146,13 @@ fn survey(function: FunctionId, body: &Body, usages: &mut Usages) {
                 Operation::Make(Head::Closure(callee)) => pass(usages, callee, &statement.operands),
                 Operation::Field(Shape::Tuple, _) => consume(usages, &statement.operands[0], true),
                 _ => statement.operands.iter().for_each(|operand| consume(usages, operand, false)),
+            }
+            // A record's refs can become its fields only if they are never passed apart from it.
+            if let Operation::Access(Access::RefGet | Access::RefSet, _) = statement.operation
+                && let Some(load) = statement.operands[0].variable().and_then(|cell| definitions[cell])
+                && let Operation::Field(..) = load.operation
+            {
+                consume(usages, &load.operands[0], false);
             }
         }
         match &block.terminator {

@@ -38,7 +38,7 @@ impl Elaborator<'_> {
             self.failed = true;
         }
         let is_echo = self.diagnostics.last().is_some_and(|last| {
-            span.contains(last.primary.span)
+            (span.contains(last.primary.span) || last.primary.span.contains(span))
                 && (&last.message, &last.primary.text) == (&diagnostic.message, &diagnostic.primary.text)
         });
         // Once types are too large they are replaced by errors, and nothing more can be said.

@@ -9,8 +9,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Flow;
 use super::classes::{Class, Part, Place};
 use crate::middle::{
-    Access, Atom, Body, Callee, Constant, FunctionId, Head, Operation, Program, Representation, Shape,
-    Terminator, Variable,
+    Access, Atom, BlockId, Body, Callee, Constant, FunctionId, Head, Operation, Program, Representation,
+    Shape, Terminator, Variable,
 };
 use crate::optimise::local::remove_dead_code;
 
@@ -167,30 +167,37 @@ impl Flow {
     }
 }
 
-/// Whether each variable is a new ref that goes only into one new block, and whether it is only read
-/// and assigned.
+/// Whether each variable is a new ref that goes into one new block before any other use, and whether
+/// it is only read and assigned.
 fn private_refs(body: &Body) -> (SecondaryMap<Variable, bool>, SecondaryMap<Variable, bool>) {
-    let (mut uses, headers) = (body.use_counts(), body.nearest_headers());
-    let (mut made_in, mut is_owned) = (SecondaryMap::new(), SecondaryMap::new());
+    let (mut uses, headers, dominators) = (body.use_counts(), body.nearest_headers(), body.dominators());
+    let mut made_in = SecondaryMap::<Variable, Option<BlockId>>::new();
+    let mut owned_in = SecondaryMap::<Variable, Option<BlockId>>::new();
     for (id, block) in body.blocks.iter() {
         for statement in &block.statements {
-            let operands = statement.operands.iter().filter_map(|operand| operand.variable());
-            match statement.operation {
-                Operation::Access(Access::RefMake, _) if uses[statement.result] == 1 => {
-                    made_in[statement.result] = Some(headers[id])
+            match (statement.operation, &statement.operands[..]) {
+                (Operation::Access(Access::RefMake, _), _) => made_in[statement.result] = Some(id),
+                (Operation::Make(_), parts) => {
+                    for part in parts.iter().filter_map(|part| part.variable()) {
+                        owned_in[part] =
+                            made_in[part].filter(|&made| headers[made] == headers[id]).map(|_| id);
+                    }
                 }
-                Operation::Make(_) => {
-                    operands.for_each(|part| is_owned[part] = made_in[part] == Some(headers[id]))
-                }
-                Operation::Access(Access::RefGet | Access::RefSet, _) => {
-                    statement.operands[0].variable().into_iter().for_each(|target| uses[target] -= 1)
+                (Operation::Access(Access::RefGet | Access::RefSet, _), &[Atom::Variable(target), ..])
+                    if made_in[target].is_none()
+                        || owned_in[target].is_some_and(|owner| dominators.dominates(owner, id)) =>
+                {
+                    uses[target] -= 1
                 }
                 _ => {}
             }
         }
     }
-    let mut is_only_accessed = SecondaryMap::with_default(true);
-    uses.iter().for_each(|(variable, &others)| is_only_accessed[variable] = others == 0);
+    let (mut is_owned, mut is_only_accessed) = (SecondaryMap::new(), SecondaryMap::with_default(true));
+    for (variable, &others) in uses.iter() {
+        is_owned[variable] = others == 1 && owned_in[variable].is_some();
+        is_only_accessed[variable] = others == 0;
+    }
     (is_owned, is_only_accessed)
 }
 
@@ -203,8 +210,9 @@ fn embed(body: &mut Body, is_embedded: &mut dyn FnMut(Atom, Shape, u32) -> bool)
             (Operation::Access(Access::RefMake, _), _) => contents[statement.result] = first,
             (Operation::Make(Head::Data(shape)), _) => {
                 for (part, index) in statement.operands.iter_mut().zip(0..) {
-                    if is_embedded(Atom::Variable(statement.result), shape, index) {
-                        *part = part.variable().map_or(*part, |cell| contents[cell]);
+                    let whole = Atom::Variable(statement.result);
+                    if let Some(cell) = part.variable().filter(|_| is_embedded(whole, shape, index)) {
+                        (*part, homes[cell]) = (contents[cell], Some((whole, shape, index)));
                     }
                 }
             }

@@ -129,7 +129,7 @@ impl<'a> Prover<'a> {
             _ if claim.constant().abs() > 4 * HUGE => return false,
             (Atom::Int(value), Claim::AtLeast(bound)) => return value >= bound,
             (Atom::Int(value), Claim::AtMost(bound)) => return value <= bound,
-            (Atom::Int(value), Claim::Within(_, slack)) => return value <= slack,
+            (Atom::Int(value), Claim::Within(_, slack)) if value <= slack => return true,
             (_, Claim::Within(length, slack)) if value == length && slack >= 0 => return true,
             _ => self.steps += 1,
         }

@@ -2,7 +2,7 @@
 
 use cranelift_entity::SecondaryMap;
 
-use crate::middle::{Atom, BlockId, Body, Operation, Statement, Terminator, Variable};
+use crate::middle::{Access, Atom, BlockId, Body, Operation, Statement, Terminator, Variable};
 
 pub fn sink(body: &mut Body) {
     let (dominators, headers) = (body.dominators(), body.nearest_headers());
@@ -18,6 +18,12 @@ pub fn sink(body: &mut Body) {
         }
     }
 
+    // A block stays with its new refs, so that they can become fields of it.
+    let mut is_new_ref = SecondaryMap::new();
+    for statement in body.statements() {
+        is_new_ref[statement.result] = matches!(statement.operation, Operation::Access(Access::RefMake, _));
+    }
+
     let mut needs = SecondaryMap::<Variable, Option<BlockId>>::new();
     let mut sunk = SecondaryMap::<BlockId, Vec<Statement>>::new();
     for (id, block) in body.blocks.iter_mut().rev() {
@@ -30,7 +36,10 @@ pub fn sink(body: &mut Body) {
         for statement in std::mem::take(&mut block.statements).into_iter().rev() {
             let side = sides[needs[statement.result].unwrap_or(id)];
             let may_move = match statement.operation {
-                Operation::Make(_) => headers[side] == headers[id],
+                Operation::Make(_) => {
+                    let mut parts = statement.operands.iter().filter_map(|part| part.variable());
+                    headers[side] == headers[id] && !parts.any(|part| is_new_ref[part])
+                }
                 // Past a call, a load would keep its whole block alive.
                 Operation::Field(..) => runs[side] == runs[id],
                 _ => false,

@@ -28,12 +28,14 @@ impl Rewriter<'_, '_> {
             (Operation::Make(head), _) if operands.iter().all(|operand| operand.is_static()) => {
                 return self.round.program.constants.add(Constant::Block(head, operands));
             }
+            // Each use of an opened-up record as a whole makes it anew.
+            (Operation::Make(Head::Data(Shape::Tuple)), _) => Fact::Tuple(operands.clone()),
             _ if !is_worth_sharing(operation) => return self.emit(operation, operands, result),
             (_, &[operand]) => Fact::Result(operation, operand, Atom::Undefined),
             (_, &[left, right]) => Fact::Result(operation, left, right),
             _ => return self.emit(operation, operands, result),
         };
-        self.recall(fact).unwrap_or_else(|| {
+        self.recall(&fact).unwrap_or_else(|| {
             let value = self.emit(operation, operands, result);
             // A comparison is best made again, next to its branch.
             if !operation.is_comparison() {
@@ -109,7 +111,7 @@ impl Rewriter<'_, '_> {
     }
 }
 
-/// A shared block would stay alive from its first use to its last.
+/// A shared string would stay alive from its first use to its last, and other blocks are seldom made twice.
 fn is_worth_sharing(operation: Operation) -> bool {
     operation.is_pure()
         && !matches!(

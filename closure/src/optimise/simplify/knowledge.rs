@@ -8,12 +8,14 @@ use super::rewrite::Rewriter;
 use crate::deeper;
 use crate::middle::{Atom, Constant, GlobalId, Head, Operation, Program, Representation, Shape, Statement};
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(PartialEq, Eq, Hash)]
 pub enum Fact {
     /// The immediate that an atom holds.
     Value(Atom),
     /// The result of a pure operation. A missing operand is `Undefined`.
     Result(Operation, Atom, Atom),
+    /// The tuple of these parts.
+    Tuple(Vec<Atom>),
 }
 
 /// What is known of the atoms that mean the same in every function.
@@ -100,14 +102,14 @@ impl Rewriter<'_, '_> {
     }
 
     pub fn known_integer(&self, atom: Atom) -> Option<i64> {
-        match if atom.is_static() { atom } else { self.recall(Fact::Value(atom))? } {
+        match if atom.is_static() { atom } else { self.recall(&Fact::Value(atom))? } {
             Atom::Int(value) => Some(value),
             _ => None,
         }
     }
 
-    pub fn recall(&self, fact: Fact) -> Option<Atom> {
-        let mut latest = self.facts.get(&fact)?.iter().rev().take(MOST_TRIED);
+    pub fn recall(&self, fact: &Fact) -> Option<Atom> {
+        let mut latest = self.facts.get(fact)?.iter().rev().take(MOST_TRIED);
         latest.find(|(block, _)| self.dominators.dominates(*block, self.current)).map(|&(_, atom)| atom)
     }
 

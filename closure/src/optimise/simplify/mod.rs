@@ -39,6 +39,7 @@ pub enum Stage {
 }
 
 const MOST_REWRITES: usize = 5;
+const LARGEST_RETRIED: usize = 150;
 /// The size that one round may copy: a basic amount, and a multiple of the size of the source.
 const BASIC_FUEL: usize = 20_000;
 const FUEL_PER_SIZE: usize = 3;
@@ -106,7 +107,9 @@ impl<'p> Round<'p> {
         self.progress[function] = Progress::Active;
         for remaining in (0..MOST_REWRITES).rev() {
             let (mut body, has_inlined) = deeper(|| Rewriter::rewrite(self, function));
-            let mut is_unsettled = has_inlined | local::tidy(&mut body);
+            // What inlining exposes in a large body can wait for the next round.
+            let size = body.size();
+            let mut is_unsettled = local::tidy(&mut body) | (has_inlined && size <= LARGEST_RETRIED);
             if remaining > 0 {
                 is_unsettled |= self.restructure(function, &mut body);
             }
