@@ -10,7 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::matching::{Constraint, ConstraintId, OwnerId};
 use crate::output::ViewGraph;
-use crate::report::{Alias, Inferences};
+use crate::report::{Alias, DoubtfulUse, Inferences};
 use crate::scope::{Block, BlockId, Definition, DefinitionId, Env, Mode, Scope, ScopeId, ScopeKind};
 use crate::types::{
     EffectId, EffectState, Hole, HoleState, Region, RegionId, Sealing, SealingId, Ty, Variable, VariableInfo,
@@ -91,6 +91,7 @@ pub struct Elaborator<'a> {
     /// The names and fields that have been reported as missing, and the index of each one's diagnostic.
     pub missing: FxHashMap<String, usize>,
     pub inferences: Inferences,
+    pub doubtful_uses: Vec<DoubtfulUse>,
     pub library_text: Vec<Span>,
     /// The user's names for record types, by where their fields are declared.
     pub aliases: FxHashMap<(u32, u32, usize), Alias<'a>>,
@@ -146,6 +147,7 @@ impl<'a> Elaborator<'a> {
             reported: FxHashSet::default(),
             missing: FxHashMap::default(),
             inferences: Inferences::default(),
+            doubtful_uses: Vec::new(),
             library_text: Vec::new(),
             aliases: FxHashMap::default(),
             instances: FxHashMap::default(),

@@ -122,7 +122,7 @@ primitives! {
     Pure FloatGreaterOrEqual(FLOAT, FLOAT) -> BOOL;
     Pure FloatAbs(FLOAT) -> FLOAT;
     Pure FloatSqrt(FLOAT) -> FLOAT;
-    /// This and the next seven give what the `libm` crate gives, on every target.
+    /// This and the next seven give what the `fpmath` crate gives, on every target.
     Pure FloatFloor(FLOAT) -> FLOAT;
     Pure FloatSin(FLOAT) -> FLOAT;
     Pure FloatCos(FLOAT) -> FLOAT;

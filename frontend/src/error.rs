@@ -46,6 +46,7 @@ pub enum SyntaxError {
     MissingSemicolon,
     KeywordAsName(Kind),
     NotCapitalised,
+    RecordAsData,
     NotADefinition,
     StatementAfterDefinition,
     ExpressionInBraces,
@@ -57,6 +58,8 @@ pub enum SyntaxError {
     StoreWithoutIndex,
     WildcardExpression,
     UnbracketedArgument(Kind),
+    UnbracketedPattern,
+    UnbracketedTuple,
     SequenceNeedsBrackets,
     NoSection(Kind),
     TupleOfOne,
@@ -82,6 +85,7 @@ pub enum Habit {
     Lambda,
     ArrayLiteral,
     RoundIndex,
+    LocalOpen,
     TupleIndex,
     SingleQuotedString,
     EqualsInExpression,
@@ -103,6 +107,9 @@ pub enum Habit {
     Function,
     Case,
     Handle,
+    ExceptionArm,
+    BindingOperator,
+    WildcardField,
     Begin,
     Done,
     Downto,
@@ -192,6 +199,8 @@ impl SyntaxError {
                     .help("choose another name")
             }
             NotCapitalised => error("the name of a constructor must start with a capital letter"),
+            RecordAsData => error("a `data` needs a constructor")
+                .help("a record type is an alias, `type t = {x : int}`; to make it a new type, write `data t = T {x : int}`"),
             NotADefinition => error("expected a definition, found an expression")
                 .help("write `do` before it to run it, or `name =` to name its value"),
             StatementAfterDefinition => error("expected a definition, found an expression")
@@ -217,6 +226,9 @@ impl SyntaxError {
                 error(&format!("an argument that starts with {} needs brackets", keyword.description()))
                     .help("put it in `( )`; if it is a new statement, put `;` before it")
             }
+            UnbracketedPattern => error("a pattern that is defined needs round brackets")
+                .help("write `(a, b) = …`; use `match` for a pattern that may not fit"),
+            UnbracketedTuple => error("a tuple needs brackets").help("write `(a, b)`"),
             SequenceNeedsBrackets => {
                 error("a sequence needs brackets of its own here").help("write `(a; b)`")
             }
@@ -277,6 +289,7 @@ impl Habit {
             Lambda => ("unexpected character `\\`", "write a function as `fun x => …`"),
             ArrayLiteral => ("there are no array literals", "write `Array.fromList [1, 2]`"),
             RoundIndex => ("`.(` does not index an array", "write `a.[i]`"),
+            LocalOpen => ("`.(` does not open a module", "write `let open M in …`"),
             TupleIndex => {
                 ("the parts of a tuple have no numbers", "use `fst`, `snd` or a pattern: `(a, b) = pair`")
             }
@@ -312,7 +325,7 @@ impl Habit {
             }
             Range => (
                 "there is no operator `..`",
-                "write `List.range 1 10`, `for i = 1 to 10 do … end` or the pattern `x :: rest`",
+                "write `List.range 1 10` or `for i = 1 to 10 do … end`; in a pattern, `x :: rest` or a guard with `when`",
             ),
             ModuleKeyword => (
                 "modules and signatures are defined with no keyword of their own",
@@ -325,6 +338,11 @@ impl Habit {
             }
             Case => ("there is no `case … of`", "write `match x with | A => … | B => … end`"),
             Handle => ("there is no `handle`", "write `try … with | Failure s => … end`"),
+            ExceptionArm => {
+                ("a `match` cannot catch an exception", "write `try … with | Failure s => … end`")
+            }
+            BindingOperator => ("there are no binding operators", "write `bind m (fun x => …)`"),
+            WildcardField => ("a record pattern needs no `_`", "just leave the other fields out"),
             Begin => ("there is no `begin … end`", "group statements with brackets: `(a; b)`"),
             Done => ("a loop is closed by `end`, not `done`", "write `end`"),
             Downto => ("there is no `downto`", "count upwards and subtract, or use `while`"),

@@ -5,6 +5,7 @@ use std::cell::Cell;
 
 use cranelift_entity::entity_impl;
 use r1ml_fc as fc;
+use r1ml_frontend::Span;
 use r1ml_frontend::ast::{Comparison, Name};
 
 use super::SearchGoal;
@@ -45,6 +46,7 @@ pub enum Waiting<'a> {
     },
     /// The slot converts `value` to the field's type.
     Update {
+        original: Span,
         record: Ty<'a>,
         name: Name<'a>,
         value: Ty<'a>,

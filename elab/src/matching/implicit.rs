@@ -97,9 +97,12 @@ impl<'a> Elaborator<'a> {
             self.report_search(goal, SearchFailure::NoMatch, &scopes.concat(), env);
             return true;
         };
-        let exact: Vec<Fit> = innermost.iter().copied().filter(|fit| fit.exact).collect();
-        let best = if exact.is_empty() { innermost } else { &exact };
         let holes = self.holes_in(goal.ty);
+        let mut best = preferring(innermost, |fit| fit.exact);
+        if holes.is_empty() && best.len() > 1 {
+            // An instance for a record also fits the wider ones, but gives way to their own.
+            best = preferring(&best, |fit| self.is_for_same_types(fit.candidate, goal.ty, env));
+        }
         let is_only = fits.iter().flatten().count() == 1;
         match best[..] {
             [fit] if is_only || !fit.presumes || urgency != Urgency::Wait => {
@@ -123,6 +126,19 @@ impl<'a> Elaborator<'a> {
             }
         }
         true
+    }
+
+    /// Whether it fits with no conversion.
+    fn is_for_same_types(&mut self, candidate: Candidate<'a>, goal: Ty<'a>, env: Env<'a>) -> bool {
+        self.steps = 0;
+        self.probe(|this| {
+            let (result, _) = this.focalize(candidate.ty, env);
+            this.unify(result, goal, env).is_ok()
+        })
+    }
+
+    pub fn would_fit(&mut self, candidate: Candidate<'a>, goal: Ty<'a>, env: Env<'a>) -> bool {
+        self.fit(candidate, goal, env).is_some()
     }
 
     fn fit(&mut self, candidate: Candidate<'a>, goal: Ty<'a>, env: Env<'a>) -> Option<Fit<'a>> {
@@ -191,4 +207,10 @@ impl<'a> Elaborator<'a> {
             Err(failure) => self.report_mismatch(&failure, ty, goal.ty, Origin::Unknown, env),
         }
     }
+}
+
+/// Those that are preferred, or all if none is.
+fn preferring<'a>(fits: &[Fit<'a>], is_preferred: impl FnMut(&Fit<'a>) -> bool) -> Vec<Fit<'a>> {
+    let preferred: Vec<Fit> = fits.iter().copied().filter(is_preferred).collect();
+    if preferred.is_empty() { fits.to_vec() } else { preferred }
 }

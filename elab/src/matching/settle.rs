@@ -107,11 +107,10 @@ impl<'a> Elaborator<'a> {
                 self.constraints[id].solved = true;
                 // An earlier error is the likelier cause.
                 if !self.failed {
-                    let error = match waiting {
-                        Waiting::Update { .. } => Error::UnknownUpdate,
-                        _ => Error::Undetermined,
-                    };
-                    self.report(env.span, error);
+                    match waiting {
+                        Waiting::Update { original, .. } => self.report(original, Error::UnknownUpdate),
+                        _ => self.report(env.span, Error::Undetermined),
+                    }
                 }
             }
         }
@@ -132,9 +131,10 @@ impl<'a> Elaborator<'a> {
                         span: name.span,
                     };
                     fields.entry(name.text).or_insert(field);
+                    self.inferences.selections.insert(name.span);
                 }
-                Constraint { waiting: Waiting::Update { .. }, solved: false, env } => {
-                    self.report(env.span, Error::UnknownUpdate);
+                Constraint { waiting: Waiting::Update { original, .. }, solved: false, .. } => {
+                    self.report(original, Error::UnknownUpdate);
                     return self.assign(hole, ERROR);
                 }
                 _ => {}

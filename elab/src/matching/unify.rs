@@ -126,7 +126,7 @@ impl<'a> Elaborator<'a> {
     }
 
     /// The variable that a type is, up to η.
-    pub(super) fn as_variable(&mut self, ty: Ty<'a>) -> Option<Variable> {
+    pub fn as_variable(&mut self, ty: Ty<'a>) -> Option<Variable> {
         match *self.normalize(ty) {
             Type::Variable(variable) => Some(variable),
             Type::Lambda(parameters, body) => {

@@ -13,6 +13,7 @@ enum Form {
     Builtin(Builtin),
     Unit,
     Tuple,
+    Record,
     List,
     Option,
     /// A function of `()`.
@@ -46,6 +47,9 @@ impl<'a> Elaborator<'a> {
             }
             (_, Unknown, _) | (_, _, Unknown) => return None,
             (_, _, Form::Type) if function == Some("ref") => "`ref` is the type; `Ref v` makes a cell",
+            (_, Form::Type, Form::Record) if function.is_some() => {
+                "this takes a module, such as `Int` or `{type t = …; …}`, not a type"
+            }
             (_, Form::Type, Unit) => {
                 "inside a type, `()` is the type `unit`; give the result of the call a name first"
             }
@@ -101,7 +105,11 @@ impl<'a> Elaborator<'a> {
             Type::Error | Type::Hole(_) => Form::Unknown,
             Type::Builtin(builtin) => Form::Builtin(builtin),
             Type::Tuple([]) => Form::Unit,
+            Type::Tuple(parts) if parts.iter().all(|part| matches!(self.follow(part), Type::Proxy(_))) => {
+                Form::Type
+            }
             Type::Tuple(_) => Form::Tuple,
+            Type::Record(_) => Form::Record,
             Type::Proxy(_) => Form::Type,
             Type::Function(function) if matches!(self.follow(function.parameter), Type::Tuple([])) => {
                 Form::Thunk

@@ -23,13 +23,16 @@ impl<'a> Elaborator<'a> {
             Type::Record(fields) => {
                 let mut fields = fields.to_vec();
                 fields.sort_by_key(|field| field.span);
+                let selection = fields.first().map(|field| field.span);
                 let fields: Vec<String> = fields.iter().map(|field| field.name.into()).collect();
                 let record = if ty.len() <= 40 { format!("`{ty}`") } else { "this record".into() };
-                Error::NoSuchField {
-                    record,
-                    field,
-                    reason: Absence::Unknown { suggestion: suggest_field("", name.text, &fields), fields },
-                }
+                let reason = match (suggest_field("", name.text, &fields), selection) {
+                    (None, Some(span)) if self.inferences.selections.contains(&span) => {
+                        Absence::Unselected(span)
+                    }
+                    (suggestion, _) => Absence::Unknown { suggestion, fields },
+                };
+                Error::NoSuchField { record, field, reason }
             }
             ref unknown if unknown.head_hole().is_some() => Error::UnknownRecord,
             _ if matches!(self.leading_quantifiers(record).2, Type::Function(_)) => {
@@ -162,9 +165,13 @@ impl<'a> Elaborator<'a> {
     }
 
     pub fn report_unknown_name(&mut self, name: Name<'a>, env: Env<'a>) {
+        if self.scopes_around(env).any(|scope| self.scopes[scope].is_incomplete) && self.failed {
+            self.error_count += 1;
+            return;
+        }
         let is_type_variable = env.mode == Mode::Type && name.text.len() == 1 && !name.is_capitalised();
         if !is_type_variable {
-            let suggestion = self.suggest_name(name.text, env);
+            let suggestion = self.suggest_name(name.text, env).or_else(|| self.suggest_brackets(name));
             return self.report(name.span, Error::UnknownName { name: name.text.into(), suggestion });
         }
         // One binder mends every use in the definition.

@@ -29,6 +29,14 @@ pub enum Error {
         name: String,
     },
 
+    FunctionHidesConstructor {
+        name: String,
+    },
+    /// The library's function of that name was surely meant.
+    OnlyCallsItself {
+        name: String,
+    },
+
     // Records.
     NoSuchField {
         record: String,
@@ -153,7 +161,9 @@ impl Error {
     pub(super) fn missing_name(&self) -> Option<String> {
         match self {
             Error::UnknownName { name, .. } | Error::UnknownConstructor { name, .. } => Some(name.clone()),
-            Error::NoSuchField { record, field, .. } => Some(format!("{record}.{field}")),
+            Error::NoSuchField { record, field, .. } | Error::FieldOfOther { ty: record, field, .. } => {
+                Some(format!("{record}.{field}"))
+            }
             _ => None,
         }
     }
@@ -181,6 +191,8 @@ pub enum Absence {
     Local(Span),
     /// It is defined here, but the signature leaves it out.
     Sealed(Span),
+    /// The type was inferred from its selections, of which this is one.
+    Unselected(Span),
     Unknown {
         suggestion: Option<Suggestion>,
         fields: Vec<String>,
@@ -212,6 +224,8 @@ pub enum EarlyRead {
     Pun,
     /// `let x = x + 1`
     Hides,
+    /// `{x = x + 1}`
+    FieldHides,
     /// An annotated definition that cannot be forwarded.
     Fixpoint,
     Itself,

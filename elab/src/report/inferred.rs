@@ -1,7 +1,7 @@
 //! Remembering where inference decided on a base type, so that a later clash can point there.
 
 use r1ml_frontend::Span;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::Elaborator;
 use crate::types::{Hole, Ty, Type, address};
@@ -10,6 +10,8 @@ use crate::types::{Hole, Ty, Type, address};
 pub struct Inferences {
     /// The expression that is being matched with its expected type, if one is.
     pub site: Option<Span>,
+    /// The selections that were all that gave a record its fields.
+    pub selections: FxHashSet<Span>,
     /// By the address of a node, which was made for the purpose and goes wherever the type does.
     places: FxHashMap<usize, Inference>,
 }
@@ -18,7 +20,7 @@ pub struct Inferences {
 pub struct Inference {
     pub span: Span,
     /// Nothing asked for the type, and an operator here had to have one.
-    is_default: bool,
+    pub(super) is_default: bool,
 }
 
 impl Inference {

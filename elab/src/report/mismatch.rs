@@ -15,6 +15,7 @@ use crate::types::{Ty, Type, Unfit};
 const LONGEST_WHOLE: usize = 60;
 const LONGEST_ROUTE: usize = 10;
 const WRAP_IN_DATA: &str = "wrap it in a `data`, whose constructor may take any type";
+const ANNOTATE_OPERAND: &str = "annotate an operand there, as in `(x : float)`; to compare at any type, take `'a '(E : EQ a)` or `'(C : COMPARE a)`";
 
 /// A mismatch, in words but not yet laid out.
 pub struct Explanation {
@@ -121,6 +122,9 @@ impl<'a> Elaborator<'a> {
                 .inferred_apart_from(ty, env.span)
                 .filter(|&place| !marked.any(|span| span.contains(place.span)));
             explanation.related.extend(place.map(|place| (place.span, place.label(text))));
+            if place.is_some_and(|place| place.is_default) {
+                explanation.help = Some(ANNOTATE_OPERAND);
+            }
             let revealed = self.reveal(ty, env.sealing);
             if self.normalize(ty).head_variable() != revealed.head_variable() {
                 explanation.notes.push(format!("here `{text}` is `{}`", self.show(revealed)));

@@ -4,6 +4,7 @@ mod advice;
 mod alias;
 mod context;
 mod error;
+mod hiding;
 mod inferred;
 mod mismatch;
 mod origin;
@@ -17,6 +18,7 @@ use r1ml_frontend::{Severity, Span};
 
 pub use alias::Alias;
 pub use error::{EarlyRead, Error, Refutable, Repetition, SearchFailure, TypeHint};
+pub use hiding::DoubtfulUse;
 pub use inferred::Inferences;
 pub use origin::{Call, Origin};
 
@@ -32,7 +34,12 @@ impl Elaborator<'_> {
         let error = if self.exhausted { Error::TypeTooLarge } else { error };
         let is_limit = matches!(error, Error::TypeTooLarge | Error::SearchTooLarge);
         let missing = error.missing_name();
-        let diagnostic = wording::word(span, error);
+        let may_be_hiding =
+            matches!(error, Error::Mismatch(_) | Error::NotAType { .. } | Error::Cyclic { .. });
+        let mut diagnostic = wording::word(span, error);
+        if may_be_hiding {
+            diagnostic = self.blame_hiding(diagnostic);
+        }
         if diagnostic.severity == Severity::Error {
             self.error_count += 1;
             self.failed = true;

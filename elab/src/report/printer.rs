@@ -106,6 +106,9 @@ impl<'p, 'a> Printer<'p, 'a> {
                 this.push("= type ");
                 this.print(named, Precedence::Arrow);
             }),
+            Type::Lambda(variables, body) if let Some(function) = self.eta_reduced(variables, body) => {
+                self.print_normal(function, precedence)
+            }
             Type::Lambda(variables, body) => self.bracketed(precedence > Precedence::Arrow, |this| {
                 let names = this.name_variables(variables);
                 this.push(&format!("fun {} => ", names.join(" ")));
@@ -145,6 +148,20 @@ impl<'p, 'a> Printer<'p, 'a> {
                 }
             }
         }
+    }
+
+    /// `F`, for `fun a => F a`.
+    fn eta_reduced(&mut self, variables: &[Variable], body: Ty<'a>) -> Option<Ty<'a>> {
+        let (head, arguments) = self.elaborator.normalize(body).spine();
+        let (kept, last) = arguments.split_at(arguments.len().checked_sub(variables.len())?);
+        let (function, mut is_mentioned) = (self.elaborator.applied(head, kept), false);
+        self.elaborator.walk(function, &mut |part| {
+            is_mentioned |= part.head_variable().is_some_and(|head| variables.contains(&head))
+        });
+        let mut pairs = last.iter().zip(variables);
+        (!is_mentioned
+            && pairs.all(|(argument, &variable)| self.elaborator.as_variable(argument) == Some(variable)))
+        .then_some(function)
     }
 
     /// Prints a function's parameter and its arrow, and gives its result.
@@ -230,7 +247,7 @@ impl<'p, 'a> Printer<'p, 'a> {
         let (lifted, own) = arguments.split_at(self.elaborator.info(variable).lifted.min(arguments.len()));
         let mut name = self.relative(&full);
         // Inside its functor's result, a lifted type's arguments are the functor's own parameters.
-        if !lifted.is_empty() && name == full && !self.names.contains_key(&variable) {
+        if !lifted.is_empty() && name == full && (full.contains('.') || !self.names.contains_key(&variable)) {
             name = self.instance_name(variable, &full, lifted);
             // The declaration that gives an instance its name cannot use that name.
             if self.relative(&self.path) == name {

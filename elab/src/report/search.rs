@@ -3,7 +3,7 @@
 use super::error::{Error, Search, SearchFailure};
 use crate::Elaborator;
 use crate::matching::SearchGoal;
-use crate::scope::{Candidate, Env};
+use crate::scope::{Candidate, Env, Kind, Place};
 use crate::types::{Field, Ty, Type, find_field};
 
 impl<'a> Elaborator<'a> {
@@ -45,9 +45,25 @@ impl<'a> Elaborator<'a> {
             .take(16)
             .map(|attempt| (attempt.candidate.name.to_owned(), self.show(attempt.goal.ty)))
             .collect();
-        let remedy = (failure == SearchFailure::NoMatch).then(|| self.instance_to_write(goal.ty));
+        let remedy = (failure == SearchFailure::NoMatch)
+            .then(|| self.module_to_open(goal.ty, env).unwrap_or_else(|| self.instance_to_write(goal.ty)));
         let search = Search { failure, goal: self.show(goal.ty), chain, candidates, remedy };
         self.report(env.span, Error::Search(Box::new(search)));
+    }
+
+    fn module_to_open(&mut self, goal: Ty<'a>, env: Env<'a>) -> Option<String> {
+        let visible = self.visible(env).into_iter().filter_map(|module| match module.kind {
+            Kind::Import(file) => Some((module.name.text, file)),
+            Kind::Literal { .. } if module.inner.is_some() && module.home != self.library => {
+                Some((module.name.text, *self.scopes[module.home].names.get(module.name.text)?))
+            }
+            _ => None,
+        });
+        visible.collect::<Vec<_>>().into_iter().find_map(|(name, module)| {
+            let candidates = self.candidates_in(Place::Definition(module), env);
+            let found = candidates.into_iter().find(|&candidate| self.would_fit(candidate, goal, env))?;
+            Some(format!("`{name}.{}` would do; bring it into scope with `open {name}`", found.name))
+        })
     }
 
     fn instance_to_write(&mut self, goal: Ty<'a>) -> String {

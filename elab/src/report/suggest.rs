@@ -19,6 +19,7 @@ const FOREIGN_NAMES: &[(&[&str], &str)] = &[
     (&["int_of_float", "truncate"], "`Float.toInt x` truncates"),
     (&["string_of_float", "print_float"], "`Float.toString x` gives the text of a float"),
     (&["failwith", "invalid_arg"], "`fail s` raises `Failure s`"),
+    (&["max_int", "min_int"], "the bounds are `Int.maxValue` and `Int.minValue`"),
     (&["Not_found"], "the exception is `NotFound`"),
     (&["Hashtbl"], "`HashTable K` makes hash tables for the keys of `K`"),
     (&["mod", "div"], "`%` is the remainder, and `/` the quotient"),
@@ -63,6 +64,8 @@ const FOREIGN_FIELDS: &[(&str, &str)] = &[
     ("add", "set"),
     ("add_string", "add"),
     ("split_on_char", "split"),
+    ("uppercase_ascii", "toUpper"),
+    ("lowercase_ascii", "toLower"),
     ("bindings", "toList"),
     ("elements", "toList"),
     ("value", "default"),
@@ -90,6 +93,19 @@ impl<'a> Elaborator<'a> {
         let similar: Vec<String> =
             closest(name, names()).map(str::to_owned).into_iter().chain(qualified).take(4).collect();
         (!similar.is_empty()).then_some(Suggestion::Similar(similar))
+    }
+
+    /// For a bare name that was meant as the result of the function before it.
+    pub(super) fn suggest_brackets(&self, name: ast::Name<'a>) -> Option<Suggestion> {
+        let is_it = |definition: &Definition| {
+            matches!(definition.kind, Kind::Pun) && definition.name.span == name.span
+        };
+        let mut all = self.definitions.iter().take_while(|_| self.error_count <= MOST_SUGGESTIONS);
+        let (id, bare) = all.find(|(_, definition)| is_it(definition))?;
+        let &before = self.scopes[bare.home].members.iter().take_while(|&&member| member != id).last()?;
+        self.definitions[before].early.then_some(Suggestion::Advice(
+            "the `;` before this ends a definition; put a body of several statements in brackets: `f x = (a; b);`",
+        ))
     }
 
     /// Prefers a constructor of the subject's own type, wherever that is defined.
@@ -134,7 +150,7 @@ impl<'a> Elaborator<'a> {
     }
 
     /// Innermost first.
-    fn visible(&self, env: Env<'a>) -> Vec<&Definition<'a>> {
+    pub(super) fn visible(&self, env: Env<'a>) -> Vec<&Definition<'a>> {
         let scopes = self.scopes_around(env).take_while(|_| self.error_count <= MOST_SUGGESTIONS);
         let members = scopes.flat_map(|scope| &self.scopes[scope].members);
         members.filter(|&&id| self.may_see(id, env)).map(|&id| &self.definitions[id]).collect()

@@ -34,6 +34,14 @@ pub fn word(span: Span, error: Error) -> Diagnostic {
             Diagnostic::warning(span, format!("this binds a new `{name}`, which hides the constructor"))
                 .help(format!("to match the constructor, write `{name}` on its own"))
         }
+        Error::FunctionHidesConstructor { name } => {
+            Diagnostic::warning(span, format!("this defines a function `{name}`, which hides the constructor"))
+                .help(format!("to take a value apart, bracket the pattern: `({name} x) = …`"))
+        }
+        Error::OnlyCallsItself { name } => {
+            Diagnostic::warning(span, format!("`{name}` does nothing but call itself"))
+                .help(format!("write `Std.{name}` for the library's `{name}`, which this one hides"))
+        }
 
         Error::NoSuchField { record, field, reason } => {
             let error = at(&format!("{record} has no field `{field}`"));
@@ -42,6 +50,9 @@ pub fn word(span: Span, error: Error) -> Diagnostic {
                 Absence::Sealed(definition) => {
                     error.also(definition, "it is defined here, but the signature leaves it out")
                 }
+                Absence::Unselected(selection) => error
+                    .also(selection, "the type was inferred here, with only the fields that are used")
+                    .help("annotate that record with its whole type"),
                 Absence::Unknown { suggestion: None, fields } if !fields.is_empty() => {
                     error.note(format!("its fields are {}", list(&fields, "and")))
                 }
@@ -326,6 +337,7 @@ fn early_read(span: Span, name: &str, definition: Span, reason: EarlyRead) -> Di
             .help(format!("read `{name}` inside a function, or import the files in the other order")),
         EarlyRead::Pun => hiding(error).note(recursive).help(format!("write `{{{name}}}` to take `{name}` from outside the record")),
         EarlyRead::Hides => hiding(error).note(recursive).help(format!("give the new value another name, such as `{name}'`")),
+        EarlyRead::FieldHides => hiding(error).note(recursive).help(format!("rename the outer `{name}`, or name the new value first, in a `let` around the record")),
         EarlyRead::Itself | EarlyRead::Fixpoint if !name.starts_with(char::is_uppercase) => {
             itself(error).help("read it inside a function, which runs later")
         }

@@ -43,7 +43,7 @@ impl<'a> Elaborator<'a> {
         scopes
     }
 
-    fn candidates_in(&mut self, module: Place<'a>, env: Env<'a>) -> Vec<Candidate<'a>> {
+    pub fn candidates_in(&mut self, module: Place<'a>, env: Env<'a>) -> Vec<Candidate<'a>> {
         if let Some(scope) = self.members_of(module).map(Members::scope) {
             let mut fields = self.fields_of(scope);
             fields.retain(|&id| self.definitions[id].implicit);

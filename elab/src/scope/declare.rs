@@ -63,7 +63,8 @@ impl<'a> Elaborator<'a> {
     fn declare_value(&mut self, scope: ScopeId, value: &'a ast::Value<'a>, span: Span) {
         let id = self.add(scope, value.name, span, classify(value));
         let definition = &mut self.definitions[id];
-        definition.is_value = value.annotation.is_some_and(|annotation| !ends_in_type(annotation));
+        definition.is_value =
+            value.annotation.map_or_else(|| is_plainly_value(value.body), |ty| !ends_in_type(ty));
         definition.early = is_function(value.parameters, value.body);
         if value.implicit && value.annotation.is_none() {
             self.report(value.name.span, Error::UnannotatedImplicit { name: value.name.text.into() });
@@ -222,6 +223,33 @@ fn ends_in_type(mut ty: &ast::Type<'_>) -> bool {
             kind => return matches!(kind, TypeKind::Type | TypeKind::Singleton(_)),
         }
     }
+}
+
+/// Whether the form of an expression shows that it is no type, and no function that gives one.
+fn is_plainly_value(expr: &ast::Expr<'_>) -> bool {
+    grow(|| match expr.kind {
+        ExprKind::Literal(_) | ExprKind::Negate(_) | ExprKind::List(_) | ExprKind::Tuple(_) => true,
+        ExprKind::Record { .. } | ExprKind::Update(..) | ExprKind::Sequence(_) => true,
+        ExprKind::Dereference(_) | ExprKind::Index(..) | ExprKind::Store { .. } => true,
+        ExprKind::While(..) | ExprKind::For { .. } | ExprKind::Section(_) => true,
+        ExprKind::Binary(operator, ..) => operator != ast::Operator::Pipe,
+        ExprKind::Function(_, inner) | ExprKind::Let(_, inner) | ExprKind::Try(inner, _) => {
+            is_plainly_value(inner)
+        }
+        ExprKind::If { then, otherwise, .. } => {
+            is_plainly_value(then) || otherwise.is_none_or(is_plainly_value)
+        }
+        ExprKind::Match(_, arms) => arms.iter().any(|arm| is_plainly_value(&arm.body)),
+        ExprKind::Seal(_, ty) => !ends_in_type(ty),
+        // Types are computed from types and modules.
+        ExprKind::Apply(_, arguments) => arguments.iter().any(|argument| match argument {
+            ast::Argument::Explicit(inner) => {
+                !matches!(inner.kind, ExprKind::Record { .. } | ExprKind::Seal(..)) && is_plainly_value(inner)
+            }
+            ast::Argument::Implicit(_) => false,
+        }),
+        ExprKind::Name(_) | ExprKind::Select(..) | ExprKind::Type(_) | ExprKind::Error => false,
+    })
 }
 
 /// The names that a pattern binds, from left to right.

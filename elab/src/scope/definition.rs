@@ -19,6 +19,7 @@ impl<'a> Elaborator<'a> {
         let mut effect = Effect::Pure;
         for id in self.scopes[scope].members.clone() {
             let own = grow(|| self.complete_definition(id));
+            self.check_hiding_function(id);
             effect = self.join_effects(effect, own);
         }
         effect

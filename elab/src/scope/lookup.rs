@@ -21,10 +21,12 @@ pub enum Skip {
 
 impl<'a> Elaborator<'a> {
     pub fn lookup(&mut self, name: Name<'a>, skip: Skip, env: Env<'a>) -> Place<'a> {
-        self.try_lookup(name, skip, env).unwrap_or_else(|| {
+        let Some(place) = self.try_lookup(name, skip, env) else {
             self.report_unknown_name(name, env);
-            Place::Value(self.error_value())
-        })
+            return Place::Value(self.error_value());
+        };
+        self.note_use(name, place, env);
+        place
     }
 
     pub fn try_lookup(&mut self, name: Name<'a>, skip: Skip, env: Env<'a>) -> Option<Place<'a>> {
@@ -134,7 +136,7 @@ impl<'a> Elaborator<'a> {
         found
     }
 
-    fn skips(&mut self, skip: Skip, place: Place<'a>, env: Env<'a>) -> bool {
+    pub fn skips(&mut self, skip: Skip, place: Place<'a>, env: Env<'a>) -> bool {
         let ty = match place {
             _ if skip == Skip::Nothing => return false,
             Place::Definition(id) | Place::Declared(id, _) => {

@@ -111,6 +111,8 @@ pub struct Scope<'a> {
     pub shortcuts: FxHashMap<&'a str, Option<ScopeId>>,
     /// Its fields are being read together, so a field that needs them all is cyclic.
     pub being_read: bool,
+    /// It extends something faulty, so any name may be in it.
+    pub is_incomplete: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -236,6 +238,7 @@ impl<'a> Elaborator<'a> {
             opens: Vec::new(),
             shortcuts: FxHashMap::default(),
             being_read: false,
+            is_incomplete: false,
         });
         env
     }

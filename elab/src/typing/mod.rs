@@ -5,6 +5,7 @@ mod branch;
 mod constructor;
 mod coverage;
 mod data;
+mod describe;
 mod destructure;
 mod exception;
 mod expression;

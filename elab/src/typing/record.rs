@@ -23,16 +23,17 @@ impl<'a> Elaborator<'a> {
         let block = self.new_block();
         let inner = self.enter_scope(ScopeKind::Record(block, self.end_of(env.span)), env);
         let base = base.map(|(base, fields)| (self.term_variable("extends"), base, fields));
-        if let (Some((variable, _, fields)), Some(extends)) = (base, extends) {
+        // Each field has a variable, so that a closure keeps only the fields that it uses.
+        let mut lets = Vec::new();
+        if let (Some((variable, base, fields)), Some(extends)) = (base, extends) {
+            lets.push((variable, base.ty, base.code));
             let record = self.constant(self.variable_term(variable));
             for (index, field) in fields.iter().enumerate() {
                 let span = if field.span == Default::default() { extends.span } else { field.span };
-                let id = self.add_typed(
-                    inner,
-                    Name { text: field.name, span },
-                    Kind::Given(self.projection(record, index)),
-                    field.ty,
-                );
+                let own = self.term_variable(field.name);
+                lets.push((own, field.ty, self.projection(record, index)));
+                let kind = Kind::Given(self.constant(self.variable_term(own)));
+                let id = self.add_typed(inner, Name { text: field.name, span }, kind, field.ty);
                 self.definitions[id].span = extends.span;
                 if field.implicit {
                     self.make_candidate(id);
@@ -42,6 +43,7 @@ impl<'a> Elaborator<'a> {
         self.declare_all(inner.scope, definitions);
 
         let is_faulty = base.is_some_and(|(_, base, _)| matches!(base.ty, Type::Error));
+        self.scopes[inner.scope].is_incomplete = is_faulty;
         let mut record = match self.expected_form(goal, env) {
             Some(Expected { ty: ty @ &Type::Record(fields), origin }) if !is_faulty => {
                 self.look_up_roots(inner.scope, ty, origin, inner);
@@ -54,8 +56,12 @@ impl<'a> Elaborator<'a> {
             }
         };
         record.code = self.scope_code(inner.scope, record.code);
-        if let Some((variable, base, _)) = base {
-            record.code = self.let_code(variable, base, record.code);
+        if let Some((_, base, _)) = base {
+            let (lets, body) = (self.slice(&lets), record.code);
+            record.code = self.code(move |this| {
+                let body = this.build(body);
+                this.lets(lets, body)
+            });
             record.effect = self.join_effects(base.effect, record.effect);
         }
         self.meet(if is_faulty { self.error_value() } else { record }, goal, env)
@@ -67,6 +73,12 @@ impl<'a> Elaborator<'a> {
             && self.is_being_inferred(id)
         {
             self.report_cycle(id, base.span);
+            return (self.error_value(), &[]);
+        }
+        // Where the read is early because of a cycle, the cycle is the fault.
+        if self.early_read(place, env.at(base.span)).is_some()
+            && let Type::Error = self.read(place, env.at(base.span).unchecked()).ty
+        {
             return (self.error_value(), &[]);
         }
         let typed = self.read(place, env.at(base.span));

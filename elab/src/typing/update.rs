@@ -36,7 +36,7 @@ impl<'a> Elaborator<'a> {
                     Error::DefinedTwice { name: name.text.into(), earlier, reason: Repetition::List },
                 );
             }
-            values.push(self.new_field(&mut new, *name, value, env));
+            values.push(self.new_field(&mut new, *name, value, env.at(record.span)));
         }
         let (values, effect) = self.gather(&values);
         let ty = if std::ptr::eq(new, old) { stated } else { new };
@@ -54,7 +54,10 @@ impl<'a> Elaborator<'a> {
         let (revealed, origin) = (self.reveal(record, env.sealing), Origin::Update(name));
         if revealed.head_hole().is_some() {
             let (typed, slot) = (self.infer(value, env), self.slot());
-            self.wait(Waiting::Update { record, name, value: typed.ty, slot }, env.at(value.span));
+            self.wait(
+                Waiting::Update { original: env.span, record, name, value: typed.ty, slot },
+                env.at(value.span),
+            );
             self.solve_woken();
             return Typed { code: self.converted(self.solved_conversion(slot), typed.code), ..typed };
         }

@@ -20,7 +20,9 @@ impl<'a> Parser<'a> {
             let kind = match self.peek() {
                 Kind::LeftBracket => ExprKind::Index(target, self.enclosed(Self::boxed_expression)?),
                 Kind::LeftParenthesis => {
-                    return self.fail(self.here(), SyntaxError::Foreign(Habit::RoundIndex));
+                    let is_module = self.text(self.position - 2).starts_with(char::is_uppercase);
+                    let habit = if is_module { Habit::LocalOpen } else { Habit::RoundIndex };
+                    return self.fail(self.here(), SyntaxError::Foreign(habit));
                 }
                 Kind::Int => return self.fail(self.here(), SyntaxError::Foreign(Habit::TupleIndex)),
                 _ => ExprKind::Select(target, self.name()?),

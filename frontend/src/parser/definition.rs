@@ -43,6 +43,9 @@ impl<'a> Parser<'a> {
     pub(super) fn let_definitions(&mut self) -> Parse<&'a [Definition<'a>]> {
         self.enclosed(|parser| {
             parser.skip_rec();
+            if matches!(parser.peek(), Kind::Star | Kind::Plus) {
+                return parser.fail(parser.here(), SyntaxError::Foreign(Habit::BindingOperator));
+            }
             parser.items(|parser| match parser.definition()? {
                 Definition { kind: DefinitionKind::Pun(_), .. } => Err(Failure::Expected("`=`")),
                 definition => Ok(definition),
@@ -132,6 +135,9 @@ impl<'a> Parser<'a> {
         let name = self.type_name()?;
         let parameters = self.parameters()?;
         self.expect(Kind::Equals)?;
+        if self.peek() == Kind::LeftBrace {
+            return self.fail(self.here(), SyntaxError::RecordAsData);
+        }
         self.eat(Kind::Bar);
         let mut variants = vec![self.variant()?];
         while self.eat(Kind::Bar) {

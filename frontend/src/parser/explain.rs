@@ -61,6 +61,11 @@ impl Parser<'_> {
             (Kind::Else, _) if self.has_semicolon_since_then(mark) || looks_like_expression => {
                 SyntaxError::SemicolonBeforeElse
             }
+            (Kind::Exception, _) if after == Kind::Bar => SyntaxError::Foreign(Habit::ExceptionArm),
+            (Kind::Comma, _) if matches!(wanted, "`with`" | "`=>`") => SyntaxError::UnbracketedTuple,
+            _ if is_in_head && let Some(pattern) = self.unbracketed_pattern(mark) => {
+                return (pattern, SyntaxError::UnbracketedPattern);
+            }
             _ if found.is_keyword()
                 && matches!(wanted, "`=`" | "`=>`" | "a pattern" | "a parameter")
                 && self.is_used_as_name() =>
@@ -86,7 +91,7 @@ impl Parser<'_> {
             }
             (Kind::Underscore, _) if wanted == "an expression" => SyntaxError::WildcardExpression,
             (Kind::Tick, _) if self.is_single_quoted() => SyntaxError::Foreign(Habit::SingleQuotedString),
-            (Kind::Equals, _) if after.ends_phrase() && wanted != "`=>`" => {
+            (Kind::Equals, _) if after.ends_phrase() && (wanted != "`=>`" || self.is_in_guard(mark)) => {
                 SyntaxError::Foreign(Habit::EqualsInExpression)
             }
             (Kind::Fun | Kind::If | Kind::Let, _) if after.ends_phrase() && wanted != "`then`" => {
@@ -123,6 +128,22 @@ impl Parser<'_> {
         } else {
             SyntaxError::NotADefinition
         }
+    }
+
+    /// The head of a definition such as `a, b = …`, `x :: _ = …` or `[x] = …`.
+    fn unbracketed_pattern(&self, mark: Mark) -> Option<Span> {
+        let is_part = |kind: Kind| {
+            kind.starts_pattern() || kind.is_right_bracket() || matches!(kind, Kind::Comma | Kind::Cons)
+        };
+        let end = (mark.position..mark.position + 50).find(|&at| !is_part(self.token(at).kind))?;
+        let first = self.token(mark.position);
+        let is_pattern = first.kind == Kind::LeftBracket || matches!(self.peek(), Kind::Comma | Kind::Cons);
+        (is_pattern && self.token(end).kind == Kind::Equals).then(|| first.span.to(self.token(end - 1).span))
+    }
+
+    fn is_in_guard(&self, mark: Mark) -> bool {
+        let mut earlier = (mark.position..self.position).rev().map(|at| self.token(at).kind);
+        earlier.find(|kind| matches!(kind, Kind::When | Kind::Bar | Kind::Fun)) == Some(Kind::When)
     }
 
     fn has_semicolon_since_then(&self, mark: Mark) -> bool {

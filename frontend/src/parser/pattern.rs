@@ -110,6 +110,11 @@ impl<'a> Parser<'a> {
     fn field_patterns(&mut self) -> Parse<&'a [(Name<'a>, Pattern<'a>)]> {
         let mut fields = Vec::new();
         while self.peek() != Kind::RightBrace {
+            if (self.peek(), self.ahead(1)) == (Kind::Underscore, Kind::RightBrace) {
+                let span = self.advance();
+                self.report(span, SyntaxError::Foreign(Habit::WildcardField));
+                break;
+            }
             if self.peek() != Kind::Name && self.ahead(1) == Kind::Name {
                 return Err(Failure::Expected("a name"));
             }

@@ -70,7 +70,7 @@ impl<'a> Parser<'a> {
             let (mark, token) = (self.mark(), self.token(self.position));
             let is_outdented = token.starts_line && token.column < first_column;
             if token.kind == Kind::EndOfFile
-                || token.kind.is_closer()
+                || token.kind.is_closer() && !(token.kind.is_keyword() && self.ahead(1) == Kind::Equals)
                 || is_outdented && self.take_surplus(opener.kind)
             {
                 self.checkable = false;

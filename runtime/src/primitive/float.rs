@@ -8,23 +8,24 @@ use crate::value::{Value, bytes, to_count};
 /// A sign, 309 digits, a point and 1100 digits.
 const LONGEST_TEXT: usize = 1411;
 
-macro_rules! from_libm {
-    ($($name:ident($($parameter:ident),*);)*) => {
+/// `fpmath` rounds correctly all but always, where `libm` is often off in the last digit, even at `exp 1`.
+macro_rules! from_fpmath {
+    ($($name:ident = $source:ident($($parameter:ident),*);)*) => {
         $(pub extern "C" fn $name($($parameter: f64),*) -> f64 {
-            libm::$name($($parameter),*)
+            fpmath::$source($($parameter),*)
         })*
     };
 }
 
-from_libm! {
-    floor(x);
-    sin(x);
-    cos(x);
-    tan(x);
-    exp(x);
-    log(x);
-    pow(x, y);
-    atan2(y, x);
+from_fpmath! {
+    floor = floor(x);
+    sin = sin(x);
+    cos = cos(x);
+    tan = tan(x);
+    exp = exp(x);
+    log = ln(x);
+    pow = pow(x, y);
+    atan2 = atan2(y, x);
 }
 
 pub unsafe extern "C" fn to_string(number: f64) -> Value {
