@@ -1,6 +1,7 @@
 //! From Fc to the middle IR. Types become representations, patterns become tests, checks become
 //! branches, and each lambda becomes a closed function, when it is first mentioned.
 
+mod exception;
 mod function;
 mod pattern;
 mod primitive;
@@ -12,7 +13,7 @@ mod types;
 use std::ops::{Index, IndexMut};
 
 use cranelift_entity::PrimaryMap;
-use r1ml_fc::{self as fc, BuiltinTag, Primitive, Site, Term};
+use r1ml_fc::{self as fc, BuiltinTag, Site, Term};
 use rustc_hash::FxHashMap;
 
 use self::function::{Lifted, Pending};
@@ -101,30 +102,6 @@ impl Eraser<'_> {
         body.arrange();
         self.program.source_size += body.size();
         self.program.functions[function].body = body;
-    }
-
-    fn uncaught(&mut self) {
-        let exception = self.parameter(Representation::POINTER);
-        let (callee, arguments) = self.description(exception);
-        let text = self.call(callee, arguments);
-        let prefix = self.program.constants.string("uncaught exception ");
-        let message = self.operate(Primitive::StringConcatenate, vec![prefix, text]);
-        self.operate(Primitive::Abort, vec![message]);
-    }
-
-    fn builtin_tag(&mut self, tag: BuiltinTag) -> Atom {
-        if let Some(&known) = self.builtin_tags.get(&tag) {
-            return known;
-        }
-        let describe =
-            self.program.functions.push(Function { name: tag.name().into(), body: Body::default() });
-        self.define(describe, Representation::POINTER, |this| {
-            this.parameter(Representation::IMMEDIATE);
-            let text = this.program.constants.string(tag.name());
-            this.end(Terminator::Return(vec![text]));
-        });
-        let describe = self.make(Head::Closure(describe), Vec::new());
-        *self.builtin_tags.entry(tag).or_insert(self.program.constants.add(Constant::Tag(describe)))
     }
 
     fn parameter(&mut self, representation: Representation) -> Atom {

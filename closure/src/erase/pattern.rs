@@ -8,7 +8,7 @@ use r1ml_fc::{Arm, Constructor, Literal, Pattern, Primitive, Term, Type, Variabl
 use rustc_hash::FxHashMap;
 
 use super::term::layout;
-use super::{Destination, Eraser, erased};
+use super::{Destination, Eraser, erased, exception};
 use crate::deeper;
 use crate::middle::{Atom, BlockId, Operation, Representation, Shape, Terminator};
 
@@ -210,15 +210,13 @@ impl<'a> Eraser<'a> {
             let mut loaded = Loaded::default();
             for row in &mut rows {
                 let Some((position, _)) = row.case(subject) else { continue };
-                let (whole, (shape, first), parts) = match *row.tests.remove(position).1 {
-                    Pattern::Construct(constructor, parts) => (subject, layout(constructor), parts),
-                    Pattern::Exception(_, parts) => {
-                        (self.field(subject, Shape::Tuple, 1, Representation::DATA), (Shape::Tuple, 0), parts)
-                    }
+                let ((shape, first), parts) = match *row.tests.remove(position).1 {
+                    Pattern::Construct(constructor, parts) => (layout(constructor), parts),
+                    Pattern::Exception(_, parts) => ((exception::SHAPE, exception::FIRST_ARGUMENT), parts),
                     _ => continue,
                 };
                 let parts = parts.iter().enumerate().map(|(index, &part)| (first + index, part));
-                self.descend(row, whole, shape, parts, &mut loaded);
+                self.descend(row, subject, shape, parts, &mut loaded);
             }
             self.decide(rows, fallback, budget);
         }
@@ -241,8 +239,7 @@ impl<'a> Eraser<'a> {
                     (Primitive::StringEqual, vec![subject, self.program.constants.string(text)])
                 }
                 Case::Exception(tag) => {
-                    let actual = self.field(subject, Shape::Tuple, 0, Representation::POINTER);
-                    (Primitive::IntEqual, vec![actual, self.frame.values[&tag]])
+                    (Primitive::IntEqual, vec![self.tag_of(subject), self.frame.values[&tag]])
                 }
             };
             let (fits, next) = (self.operate(compare, operands), self.block([]));

@@ -4,7 +4,7 @@ use r1ml_fc::{BuiltinTag, Primitive, Term, Type};
 
 use super::Eraser;
 use super::types::of_primitive_type;
-use crate::middle::{Access, Atom, Callee, Constant, Head, Operation, Representation, Shape};
+use crate::middle::{Access, Atom, Constant, Operation, Representation};
 
 impl<'a> Eraser<'a> {
     pub(super) fn primitive(
@@ -47,14 +47,6 @@ impl<'a> Eraser<'a> {
     pub(super) fn operate(&mut self, primitive: Primitive, operands: Vec<Atom>) -> Atom {
         let result = of_primitive_type(primitive.signature().result, Representation::NONE);
         self.emit(Operation::Primitive(primitive), operands, result)
-    }
-
-    /// The call that gives the text of an exception, which is a pair of its tag and its arguments.
-    pub(super) fn description(&mut self, exception: Atom) -> (Callee, Vec<Atom>) {
-        let tag = self.field(exception, Shape::Tuple, 0, Representation::POINTER);
-        let get = Operation::Access(Access::RefGet, Representation::DATA);
-        let describe = self.emit(get, vec![tag], Representation::POINTER);
-        (Callee::Closure(describe), vec![self.field(exception, Shape::Tuple, 1, Representation::DATA)])
     }
 
     fn check(&mut self, primitive: Primitive, operands: &[Atom]) {
@@ -102,8 +94,8 @@ impl<'a> Eraser<'a> {
     }
 
     fn raise_unless(&mut self, condition: Atom, tag: BuiltinTag) {
-        let parts = vec![self.builtin_tag(tag), Atom::UNIT];
-        let exception = self.make(Head::Data(Shape::Tuple), parts);
+        let tag = self.builtin_tag(tag);
+        let exception = self.exception(tag, &[]);
         self.require(condition, |this| this.raise(exception));
     }
 }

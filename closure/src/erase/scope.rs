@@ -46,7 +46,7 @@ impl<'a> Eraser<'a> {
         let bindings = bindings(items);
         bindings.iter().for_each(|binding| self.declare(binding));
         let mut due: Vec<Vec<Variable>> = vec![Vec::new(); bindings.len() + 1];
-        let tags = bindings.iter().filter(|binding| describer(binding).is_some()).map(|tag| tag.variable);
+        let tags = bindings.iter().filter(|binding| new_tag(binding).is_some()).map(|tag| tag.variable);
         for variable in self.form_groups(&bindings).into_iter().chain(tags) {
             if let Some(time) = self.survey.variables[variable].time {
                 due[time].push(variable);
@@ -124,11 +124,11 @@ impl<'a> Eraser<'a> {
     fn declare(&mut self, binding: &'a Binding<'a>) {
         let (variable, facts) = (binding.variable, self.survey.variables[binding.variable]);
         self.representations[variable] = self.representation(binding.ty);
-        self.homes[variable] = match (binding.timing, describer(binding)) {
+        self.homes[variable] = match (binding.timing, new_tag(binding)) {
             (Timing::Alias, _) => Home::Alias(binding.value),
-            (_, Some(describe)) if facts.is_outermost => {
-                let describe = self.value(describe);
-                Home::Static(self.program.constants.add(Constant::Tag(describe)))
+            (_, Some(tag)) if facts.is_outermost => {
+                let content = self.tag_content(tag);
+                Home::Static(self.program.constants.add(Constant::Tag(content)))
             }
             (_, Some(_)) => {
                 let tag = self.new_ref(Atom::UNIT);
@@ -152,7 +152,7 @@ impl<'a> Eraser<'a> {
 
     /// Finds what each function captures. Gives the names of the environments, each after those in it.
     fn form_groups(&mut self, bindings: &[&'a Binding<'a>]) -> Vec<Variable> {
-        let is_node = |binding: &&&Binding| binding.timing != Timing::InOrder && describer(binding).is_none();
+        let is_node = |binding: &&&Binding| binding.timing != Timing::InOrder && new_tag(binding).is_none();
         let nodes: Vec<_> = bindings.iter().filter(is_node).collect();
         let indices: FxHashMap<_, _> =
             nodes.iter().zip(0..).map(|(node, index)| (node.variable, index)).collect();
@@ -187,14 +187,14 @@ impl<'a> Eraser<'a> {
 
     /// Builds an environment, or completes a tag, just before its first use.
     fn prepare(&mut self, variable: Variable) {
-        match (self.homes[variable].clone(), describer(self.binding(variable))) {
+        match (self.homes[variable].clone(), new_tag(self.binding(variable))) {
             (Home::Function(group), _) => {
                 let environment = self.make(Head::Data(Shape::Tuple), self.values(&group.environment));
                 self.frame.values.insert(variable, environment);
             }
-            (Home::Local, Some(describe)) => {
-                let describe = self.value(describe);
-                self.assign(variable, describe);
+            (Home::Local, Some(tag)) => {
+                let content = self.tag_content(tag);
+                self.assign(variable, content);
             }
             _ => {}
         }
@@ -232,10 +232,10 @@ impl<'a> Eraser<'a> {
     }
 }
 
-/// If the binding defines an exception, the function that gives its text.
-fn describer<'a>(binding: &Binding<'a>) -> Option<&'a Term<'a>> {
+/// The value of a binding that defines an exception.
+fn new_tag<'a>(binding: &Binding<'a>) -> Option<&'a Term<'a>> {
     match (binding.timing, erased(binding.value)) {
-        (Timing::Early, Term::NewTag { describe, .. }) => Some(describe),
+        (Timing::Early, tag @ Term::NewTag { .. }) => Some(tag),
         _ => None,
     }
 }

@@ -38,14 +38,14 @@ impl<'a> Eraser<'a> {
             Term::While(condition, body) => self.while_loop(condition, body),
             Term::For { counter, first, last, body } => self.for_loop(counter, first, last, body),
             Term::Construct(constructor, arguments) => self.construct(constructor, arguments),
-            Term::NewTag { describe, .. } => {
-                let describe = self.value(describe);
-                self.new_ref(describe)
+            ref tag @ Term::NewTag { .. } => {
+                let content = self.tag_content(tag);
+                self.new_ref(content)
             }
             Term::BuiltinTag(tag) => self.builtin_tag(tag),
             Term::Exception(tag, arguments) => {
-                let parts = vec![self.value(tag), self.tuple(arguments.iter().copied())];
-                self.make(Head::Data(Shape::Tuple), parts)
+                let tag = self.value(tag);
+                self.exception(tag, arguments)
             }
             Term::Primitive(primitive, types, arguments) => self.primitive(primitive, types, arguments),
             _ => unreachable!("`after_definitions` looks through the other forms"),

@@ -50,7 +50,8 @@ pub enum Head {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Shape {
-    /// A tuple, a record, or the only constructor of its type.
+    /// A tuple, a record, or the only constructor of its type. Wherever one can be, every value has its
+    /// size, so its fields may be read ahead of any test.
     Tuple,
     Variant(u16),
     /// Starts with so many unboxed floats, and has no tag.

@@ -1,0 +1,75 @@
+//! Exceptions. Each is a block of its tag and its arguments, and a tag is a `ref` of the function that
+//! gives the text of its exceptions.
+
+use r1ml_fc::{BuiltinTag, Primitive, Term};
+
+use super::Eraser;
+use crate::middle::{
+    Access, Atom, Body, Call, Callee, Constant, Function, FunctionId, Head, Operation, Representation, Shape,
+    Terminator,
+};
+
+/// Not a tuple, which the optimiser may take apart at any time: the tag says which arguments there are.
+pub const SHAPE: Shape = Shape::Variant(0);
+pub const FIRST_ARGUMENT: usize = 1;
+
+impl<'a> Eraser<'a> {
+    pub(super) fn exception(&mut self, tag: Atom, arguments: &[&'a Term<'a>]) -> Atom {
+        let parts = [tag].into_iter().chain(arguments.iter().map(|argument| self.value(argument))).collect();
+        self.make(Head::Data(SHAPE), parts)
+    }
+
+    pub(super) fn tag_of(&mut self, exception: Atom) -> Atom {
+        self.field(exception, SHAPE, 0, Representation::POINTER)
+    }
+
+    /// The call that gives the text of an exception.
+    pub(super) fn description(&mut self, exception: Atom) -> (Callee, Vec<Atom>) {
+        let (tag, get) = (self.tag_of(exception), Operation::Access(Access::RefGet, Representation::DATA));
+        (Callee::Closure(self.emit(get, vec![tag], Representation::POINTER)), vec![exception])
+    }
+
+    /// What the tag of a `Term::NewTag` holds.
+    pub(super) fn tag_content(&mut self, tag: &'a Term<'a>) -> Atom {
+        let Term::NewTag { arguments, describe } = *tag else { unreachable!("only a new tag has a content") };
+        let function = self.describing_function("describe", |this| {
+            let [describe, exception] = [(); 2].map(|()| this.parameter(Representation::POINTER));
+            let indices = (FIRST_ARGUMENT..).take(arguments.len());
+            let parts =
+                indices.map(|index| this.field(exception, SHAPE, index, Representation::ANY)).collect();
+            let tuple = this.make(Head::Data(Shape::Tuple), parts);
+            this.end(Terminator::Call(Call::tail(Callee::Closure(describe), vec![tuple])));
+        });
+        let describe = self.value(describe);
+        self.make(Head::Closure(function), vec![describe])
+    }
+
+    pub(super) fn builtin_tag(&mut self, tag: BuiltinTag) -> Atom {
+        if let Some(&known) = self.builtin_tags.get(&tag) {
+            return known;
+        }
+        let function = self.describing_function(tag.name(), |this| {
+            this.parameter(Representation::POINTER);
+            let text = this.program.constants.string(tag.name());
+            this.end(Terminator::Return(vec![text]));
+        });
+        let content = self.make(Head::Closure(function), Vec::new());
+        *self.builtin_tags.entry(tag).or_insert(self.program.constants.add(Constant::Tag(content)))
+    }
+
+    /// The body of `Program::uncaught`.
+    pub(super) fn uncaught(&mut self) {
+        let exception = self.parameter(Representation::POINTER);
+        let (callee, arguments) = self.description(exception);
+        let text = self.call(callee, arguments);
+        let prefix = self.program.constants.string("uncaught exception ");
+        let message = self.operate(Primitive::StringConcatenate, vec![prefix, text]);
+        self.operate(Primitive::Abort, vec![message]);
+    }
+
+    fn describing_function(&mut self, name: &str, build: impl FnOnce(&mut Self)) -> FunctionId {
+        let function = self.program.functions.push(Function { name: name.into(), body: Body::default() });
+        self.define(function, Representation::POINTER, build);
+        function
+    }
+}
