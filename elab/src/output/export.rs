@@ -72,6 +72,7 @@ impl<'a> Elaborator<'a> {
     fn export_node(&mut self, ty: Ty<'a>) -> fc::Type<'a> {
         let arena = self.arena;
         match *ty {
+            Type::Error if !self.exhausted => unreachable!("an error in a type is reported"),
             Type::Error | Type::Hole(_) => fc::Type::Tuple(&[]),
             Type::Builtin(builtin) => fc::Type::Builtin(builtin),
             Type::Variable(variable) => fc::Type::Variable(variable),

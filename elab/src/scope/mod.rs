@@ -32,7 +32,7 @@ use crate::Elaborator;
 use crate::matching::OwnerId;
 use crate::output::Code;
 use crate::types::{Level, RegionId, SealingId, Ty};
-use crate::typing::{DataId, Expected, Refinement, Shape, Target};
+use crate::typing::{DataId, Expansion, Expected, Refinement, Shape, Target};
 
 /// Γ, with the place that is being elaborated.
 #[derive(Clone, Copy)]
@@ -113,6 +113,8 @@ pub struct Scope<'a> {
     pub being_read: bool,
     /// It extends something faulty, so any name may be in it.
     pub is_incomplete: bool,
+    /// The named signature in whose text this is, if that is being read again.
+    pub expansion: Option<&'a Expansion<'a>>,
 }
 
 #[derive(Clone, Copy)]
@@ -239,6 +241,7 @@ impl<'a> Elaborator<'a> {
             shortcuts: FxHashMap::default(),
             being_read: false,
             is_incomplete: false,
+            expansion: parent.and_then(|parent| self.scopes[parent].expansion),
         });
         env
     }

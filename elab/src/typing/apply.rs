@@ -194,12 +194,16 @@ impl<'a> Elaborator<'a> {
             }
             let Some((called, focalization)) = self.function_for(ty, argument, env) else {
                 self.catch_up(&mut postponed, arguments, &mut stages, &mut effect, env);
+                // Worded first, since excusing the arguments may put errors into the type.
+                let error = (!self.has_error(ty)).then(|| self.not_a_function(head, ty, index, argument));
                 for &argument in &arguments[index..] {
                     self.argument(argument, Goal::check(ERROR, Origin::Unknown), env);
                 }
-                // Last, since an unknown name here, such as `mod`, says more.
-                if self.claim(env.span) {
-                    self.report_not_a_function(head, ty, index, argument);
+                // Reported last, since an unknown name here, such as `mod`, says more.
+                if self.claim(env.span)
+                    && let Some(error) = error
+                {
+                    self.report(argument.span(), error);
                 }
                 return self.error_value();
             };
@@ -274,12 +278,9 @@ impl<'a> Elaborator<'a> {
         }
     }
 
-    fn report_not_a_function(&mut self, head: Head<'a>, ty: Ty<'a>, taken: usize, argument: Argument<'a>) {
-        if self.has_error(ty) {
-            return;
-        }
+    fn not_a_function(&mut self, head: Head<'a>, ty: Ty<'a>, taken: usize, argument: Argument<'a>) -> Error {
         let (name, ty) = (head.name.map(str::to_owned), self.show(ty));
-        let error = match argument {
+        match argument {
             Argument::Implicit(_) => Error::NoImplicitParameter { name, ty },
             _ => Error::NotAFunction {
                 name,
@@ -288,8 +289,7 @@ impl<'a> Elaborator<'a> {
                 taken,
                 in_type: matches!(argument, Argument::Type(_)),
             },
-        };
-        self.report(argument.span(), error);
+        }
     }
 
     /// If the call gives an application such as `list a`, which subtyping cannot change, the goal

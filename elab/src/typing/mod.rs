@@ -26,7 +26,7 @@ use r1ml_frontend::ast::{self, ExprKind};
 pub use data::{DataDefinition, DataId};
 pub use function::Lambda;
 pub use refine::Refinement;
-pub use signature::{Collector, CollectorId, Shape, Target};
+pub use signature::{Collector, CollectorId, Expansion, Shape, Target};
 
 use crate::output::Code;
 use crate::report::Origin;

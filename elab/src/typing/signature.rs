@@ -251,8 +251,9 @@ impl<'a> Elaborator<'a> {
             && !target.refined;
         let is_signature =
             matches!(body.kind, TypeKind::Record { .. } | TypeKind::Where(..)) || is_type_path(body);
-        let is_cyclic =
-            std::iter::successors(target.expanding, |e| e.outer).any(|e| e.signature == signature);
+        // An annotation inside an expression inside the signature has a target of its own.
+        let outer = target.expanding.or(self.scopes[env.scope].expansion);
+        let is_cyclic = std::iter::successors(outer, |e| e.outer).any(|e| e.signature == signature);
         if is_known || !is_signature || is_cyclic || names.len() != arguments.len() {
             return None;
         }
@@ -264,7 +265,8 @@ impl<'a> Elaborator<'a> {
                 self.add(inner.scope, name, name.span, Kind::TypeArgument(argument, self.arena.alloc(env)));
             self.unchecked_arguments.push(id);
         }
-        let expanding = Some(&*self.arena.alloc(Expansion { signature, outer: target.expanding }));
+        let expanding = Some(&*self.arena.alloc(Expansion { signature, outer }));
+        self.scopes[inner.scope].expansion = expanding;
         Some(self.open_type(body, Target { expanding, ..target }, inner))
     }
 }

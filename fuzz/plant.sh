@@ -1,0 +1,32 @@
+#!/usr/bin/env bash
+# Shows that the fuzzers have teeth. Builds a copy of the compiler with the bugs of planted.patch,
+# switches on one at a time, and prints how the fuzzers find it. Fails if one is never found.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+
+copy=$PWD/target/planted
+mkdir -p "$copy"
+git ls-files -z | xargs -0 cp --parents --preserve=timestamps --target-directory="$copy"
+patch --quiet --strip=1 --directory="$copy" <fuzz/planted.patch
+cargo build --release --manifest-path "$copy/Cargo.toml" --target-dir "$copy/target" -p r1ml-fuzz
+
+hunt() {
+  local kind report status
+  for kind in generated mutants grown; do
+    status=0
+    report=$(R1ML_BUG=$1 "$copy/target/release/r1ml-fuzz" run "$kind" --count 1000 --first --patience 0 \
+      --finds "$copy/finds") || status=$?
+    if [ "$status" = 1 ]; then
+      printf '%-38s %s\n' "$1" "$(sed -n 's|^.*/finds/\(.*\)\.r1ml: |\1: |p' <<<"$report")"
+      return
+    fi
+  done
+  printf '%-38s NOT FOUND\n' "$1"
+  return 1
+}
+
+missed=0
+while read -r bug; do
+  hunt "$bug" || missed=1
+done < <(sed -n 's/.*crate::bug("\([^"]*\)").*/\1/p' fuzz/planted.patch | sort)
+exit "$missed"
