@@ -26,6 +26,10 @@ impl<'a> Elaborator<'a> {
         let original = self.infer(record, env);
         let (stated, instantiation) = self.instantiate_subject(original.ty, env);
         let (old, focalization) = self.focalize(stated, env);
+        // Otherwise it is the fields that ask for a record.
+        if fields.is_empty() && self.record_fields(old, env.at(record.span)).is_none() {
+            return self.error_value();
+        }
         let code = self.converted(self.compose(instantiation, focalization), original.code);
         let mut values = vec![Typed { code, ty: old, ..original }];
         let (mut seen, mut new) = (FxHashMap::default(), old);

@@ -36,6 +36,7 @@ pub fn parse<'a>(arena: &'a Bump, source: Source<'a>) -> Parsed<'a> {
         depth: 0,
         openers: Vec::new(),
         errors,
+        recoveries: 0,
         checkable: true,
         spared_words: Vec::new(),
         surplus: [None; 2],
@@ -59,6 +60,8 @@ struct Parser<'a> {
     /// The positions of the tokens that wait for their closers. A failure leaves them here for `recover`.
     openers: Vec<usize>,
     errors: Vec<(Span, SyntaxError)>,
+    /// How many items have been abandoned. One with a faulty token adds no error to the lexer's.
+    recoveries: usize,
     checkable: bool,
     /// Keywords of other languages that this file has been found to use as names.
     spared_words: Vec<&'a str>,

@@ -32,9 +32,9 @@ impl<'a> Parser<'a> {
     pub(super) fn file_items<T>(&mut self, mut item: impl FnMut(&mut Self) -> Parse<T>) -> Items<T> {
         let mut items = Items { sound: Vec::new(), faulty: Vec::new() };
         while self.peek() != Kind::EndOfFile {
-            let (mark, errors) = (self.mark(), self.errors.len());
+            let (mark, faults) = (self.mark(), (self.errors.len(), self.recoveries));
             match self.item(Kind::EndOfFile, &mut item) {
-                Ok(value) if self.errors.len() == errors => {
+                Ok(value) if (self.errors.len(), self.recoveries) == faults => {
                     items.sound.push(value);
                     continue;
                 }
@@ -171,6 +171,7 @@ impl<'a> Parser<'a> {
     /// Reports the failure of the item at `mark`, and moves to the next item. Fails if the list has no more.
     fn recover(&mut self, mark: Mark, closer: Kind, failure: Failure) -> Parse<()> {
         let mut next = None;
+        self.recoveries += 1;
         match failure {
             Failure::Fatal => {
                 self.checkable = false;

@@ -63,7 +63,7 @@ impl Nursery {
         }
         self.is_fixed = settings.stress || settings.nursery_size.is_some();
         self.max_size = settings.heap_limit.map_or(MAX_SIZE, |limit| (limit / 8).min(MAX_SIZE));
-        if !self.resize(settings.nursery_size.unwrap_or(MIN_SIZE).min(MAX_SIZE)) {
+        if !self.resize(settings.nursery_size.unwrap_or(MIN_SIZE).clamp(2 * LARGE_SIZE, MAX_SIZE)) {
             fatal::out_of_memory();
         }
     }
