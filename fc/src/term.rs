@@ -132,7 +132,7 @@ impl<'a> Term<'a> {
     pub const UNIT: &'static Term<'static> = &Term::Tuple(&[]);
 
     /// The term under all the forms that only concern types.
-    pub(crate) fn erased(&'a self) -> &'a Term<'a> {
+    pub fn erased(&'a self) -> &'a Term<'a> {
         let mut term = self;
         while let Term::TypeLambda(_, inner)
         | Term::TypeApply(inner, _)

@@ -6,7 +6,7 @@ use r1ml_fc::{Term, Type, Variable};
 use rustc_hash::FxHashSet;
 
 use super::scope::Home;
-use super::{Destination, Eraser, erased};
+use super::{Destination, Eraser};
 use crate::middle::{
     Atom, Body, Call, Callee, Function, FunctionId, Head, Representation, Shape, Terminator,
 };
@@ -37,7 +37,7 @@ impl<'a> Eraser<'a> {
 
     /// The function for a lambda, or for the value of a function binding with this name.
     pub(super) fn lift(&mut self, term: &'a Term<'a>, name: Option<Variable>) -> Lifted {
-        let term = erased(term);
+        let term = term.erased();
         if let Some(lifted) = self.lifted.get(&std::ptr::from_ref(term)) {
             return lifted.clone();
         }
@@ -117,7 +117,7 @@ impl<'a> Eraser<'a> {
         while let Term::Lambda { parameter, ty: &Type::Function(from, _, to), body } = *term {
             let representation = self.representation(from);
             parameters.push((parameter, representation));
-            (result, term) = (self.representation(to), erased(body));
+            (result, term) = (self.representation(to), body.erased());
             // A partial application would keep this argument alive for nothing.
             if !self.survey.variables[parameter].is_used && representation != Representation::IMMEDIATE {
                 break;

@@ -179,21 +179,6 @@ impl Eraser<'_> {
     }
 }
 
-/// The term under all the forms that only concern types.
-fn erased<'a>(mut term: &'a Term<'a>) -> &'a Term<'a> {
-    while let Term::TypeLambda(_, inner)
-    | Term::TypeApply(inner, _)
-    | Term::Pack { value: inner, .. }
-    | Term::Open(inner, _)
-    | Term::Types { body: inner, .. }
-    | Term::Axioms(_, inner)
-    | Term::Cast(inner, _) = term
-    {
-        term = inner;
-    }
-    term
-}
-
 impl<T> Index<fc::Variable> for Table<T> {
     type Output = T;
 

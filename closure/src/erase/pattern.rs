@@ -8,7 +8,7 @@ use r1ml_fc::{Arm, Constructor, Literal, Pattern, Primitive, Term, Type, Variabl
 use rustc_hash::FxHashMap;
 
 use super::term::layout;
-use super::{Destination, Eraser, erased, exception};
+use super::{Destination, Eraser, exception};
 use crate::deeper;
 use crate::middle::{Atom, BlockId, Operation, Representation, Shape, Terminator};
 
@@ -125,7 +125,7 @@ impl<'a> Eraser<'a> {
                     Pattern::View { variable, conversion, pattern } => {
                         self.bind(variable, subject, Representation::ANY);
                         let is_same =
-                            matches!(*erased(conversion), Term::Variable(read, _) if read == variable);
+                            matches!(*conversion.erased(), Term::Variable(read, _) if read == variable);
                         row.tests.push((if is_same { subject } else { self.value(conversion) }, pattern));
                     }
                     Pattern::Or(alternatives)

@@ -9,8 +9,8 @@ use std::rc::Rc;
 use r1ml_fc::{Binding, Item, Primitive, Site, Term, Timing, Variable, early_read_message};
 use rustc_hash::FxHashMap;
 
+use super::Eraser;
 use super::survey::bindings;
-use super::{Eraser, erased};
 use crate::graph::components;
 use crate::middle::{Access, Atom, Constant, GlobalId, Head, Operation, Representation, Shape};
 
@@ -234,7 +234,7 @@ impl<'a> Eraser<'a> {
 
 /// The value of a binding that defines an exception.
 fn new_tag<'a>(binding: &Binding<'a>) -> Option<&'a Term<'a>> {
-    match (binding.timing, erased(binding.value)) {
+    match (binding.timing, binding.value.erased()) {
         (Timing::Early, tag @ Term::NewTag { .. }) => Some(tag),
         _ => None,
     }

@@ -7,7 +7,7 @@
 use r1ml_fc::{Binding, Item, Pattern, Program, Term, Timing, TypeVariable, Variable};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Table, erased};
+use super::Table;
 use crate::deeper;
 use crate::middle::Representation;
 
@@ -45,14 +45,14 @@ impl<'a> Survey<'a> {
             early_reads: FxHashSet::default(),
             data_types: FxHashMap::default(),
         };
-        let outermost = erased(program.body);
+        let outermost = program.body.erased();
         let mut walk = Walk { survey, outermost, functions: vec![Vec::new()], scopes: Vec::new() };
         walk.term(program.body);
         walk.survey
     }
 
     pub fn free_variables(&self, term: &'a Term<'a>) -> &[Variable] {
-        &self.free[&std::ptr::from_ref(erased(term))]
+        &self.free[&std::ptr::from_ref(term.erased())]
     }
 
     pub fn may_be_early(&self, read: &'a Term<'a>) -> bool {
@@ -186,7 +186,7 @@ impl<'a> Walk<'a> {
         self.scopes.push(Vec::new());
         for binding in bindings {
             self.scopes[scope].push(Vec::new());
-            match (binding.timing, erased(binding.value)) {
+            match (binding.timing, binding.value.erased()) {
                 (Timing::InOrder, _) | (_, Term::Lambda { .. }) => self.term(binding.value),
                 (_, value) => self.function(value, |this| this.term(binding.value)),
             }

@@ -4,7 +4,7 @@ use cranelift_entity::EntityRef;
 use r1ml_fc::{Constructor, Literal, Primitive, Term, Variable};
 
 use super::scope::Home;
-use super::{Destination, Eraser, erased};
+use super::{Destination, Eraser};
 use crate::deeper;
 use crate::middle::{Atom, BlockId, Call, Callee, Head, Operation, Representation, Shape, Terminator};
 
@@ -119,7 +119,7 @@ impl<'a> Eraser<'a> {
     /// Evaluates the definitions and statements at the start of a term, and gives the rest.
     fn after_definitions(&mut self, mut term: &'a Term<'a>) -> &'a Term<'a> {
         loop {
-            term = erased(term);
+            term = term.erased();
             term = match *term {
                 Term::Let { variable, ty, value, body } => {
                     let representation = self.representation(ty);
@@ -154,7 +154,7 @@ impl<'a> Eraser<'a> {
         let mut remaining = Vec::new();
         while let Term::Apply(function, argument) = *term {
             remaining.push(argument);
-            term = erased(function);
+            term = function.erased();
         }
         let named = match *term {
             Term::Variable(name, _) if matches!(self.homes[name], Home::Function(_)) => {

@@ -239,7 +239,7 @@ fn is_plainly_value(expr: &ast::Expr<'_>) -> bool {
         ExprKind::If { then, otherwise, .. } => {
             is_plainly_value(then) || otherwise.is_none_or(is_plainly_value)
         }
-        ExprKind::Match(_, arms) => arms.iter().any(|arm| is_plainly_value(&arm.body)),
+        ExprKind::Match(_, arms) => arms.iter().any(|arm| is_plainly_value(arm.body)),
         ExprKind::Seal(_, ty) => !ends_in_type(ty),
         // Types are computed from types and modules.
         ExprKind::Apply(_, arguments) => arguments.iter().any(|argument| match argument {
