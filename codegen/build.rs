@@ -46,14 +46,14 @@ fn build(runtime: &Path, target: &str, rustc: &Path, linker: &Path) -> Vec<u8> {
         format!("--remap-path-prefix={}=", cargo_home().display()),
     ];
     let mut cargo = Command::new(variable("CARGO"));
-    cargo.current_dir(runtime).args(["build", "--profile=runtime", "--features=image", "--bin", IMAGE]);
+    cargo.current_dir(runtime).args(["build", "--profile=runtime", "--features=image", "--example", IMAGE]);
     cargo.args(["--target", target, "--target-dir"]).arg(&folder);
     cargo.env("RUSTC", rustc).env("CARGO_ENCODED_RUSTFLAGS", flags.join("\x1f"));
     for name in ["RUSTC_WRAPPER", "RUSTC_WORKSPACE_WRAPPER", "CARGO_INCREMENTAL", "CARGO_BUILD_BUILD_DIR"] {
         cargo.env_remove(name);
     }
     assert!(cargo.status().expect("cargo runs").success(), "the runtime for {target} did not build");
-    fs::read(folder.join(target).join("runtime").join(IMAGE)).expect("cargo has left the image")
+    fs::read(folder.join(target).join("runtime/examples").join(IMAGE)).expect("cargo has left the image")
 }
 
 /// Where runtime/setup-cross.sh puts a compiler when rustup cannot add a target.

@@ -8,13 +8,13 @@ copy=$PWD/target/planted
 mkdir -p "$copy"
 git ls-files -z | xargs -0 cp --parents --preserve=timestamps --target-directory="$copy"
 patch --quiet --strip=1 --directory="$copy" <fuzz/planted.patch
-cargo build --release --manifest-path "$copy/Cargo.toml" --target-dir "$copy/target" -p r1ml-fuzz
+(cd "$copy" && cargo build --release --target-dir target -p r1ml-fuzz --example fuzzer)
 
 hunt() {
   local kind report status
   for kind in generated mutants grown; do
     status=0
-    report=$(R1ML_BUG=$1 "$copy/target/release/r1ml-fuzz" run "$kind" --count 1000 --first --patience 0 \
+    report=$(R1ML_BUG=$1 "$copy/target/release/examples/fuzzer" run "$kind" --count 1000 --first --patience 0 \
       --finds "$copy/finds") || status=$?
     if [ "$status" = 1 ]; then
       printf '%-38s %s\n' "$1" "$(sed -n 's|^.*/finds/\(.*\)\.r1ml: |\1: |p' <<<"$report")"

@@ -28,7 +28,7 @@ type Result<T> = std::result::Result<T, String>;
 ///   # SCALE n       race it against itself at a size n times smaller, with that run's figures
 ///                   multiplied by n, so that 1 means linear
 #[derive(Parser)]
-#[command(verbatim_doc_comment)]
+#[command(bin_name = "cargo race", verbatim_doc_comment)]
 struct Arguments {
     /// Benchmarks, or folders of them [default: all of the project's]
     paths: Vec<PathBuf>,

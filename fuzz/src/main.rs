@@ -13,6 +13,7 @@ use clap::Parser;
 use r1ml_fuzz::{Cases, Kind};
 
 #[derive(Parser)]
+#[command(bin_name = "cargo fuzzer")]
 enum Command {
     /// Try a range of seeds, and save each new fault, shrunk
     Run(campaign::Campaign),
