@@ -11,13 +11,12 @@ patch --quiet --strip=1 --directory="$copy" <fuzz/planted.patch
 (cd "$copy" && cargo build --release --target-dir target -p r1ml-fuzz --example fuzzer)
 
 hunt() {
-  local kind report status
+  local kind report
   for kind in generated mutants grown; do
-    status=0
-    report=$(R1ML_BUG=$1 "$copy/target/release/examples/fuzzer" run "$kind" --count 1000 --first --patience 0 \
-      --finds "$copy/finds") || status=$?
-    if [ "$status" = 1 ]; then
-      printf '%-38s %s\n' "$1" "$(sed -n 's|^.*/finds/\(.*\)\.r1ml: |\1: |p' <<<"$report")"
+    report=$(R1ML_BUG=$1 "$copy/target/release/examples/fuzzer" run "$kind" --count 3000 --first --patience 0 \
+      --finds "$copy/finds" | sed -n 's|^.*/finds/\(.*\)\.r1ml: |\1: |p') || true
+    if [ -n "$report" ]; then
+      printf '%-38s %s\n' "$1" "$report"
       return
     fi
   done
