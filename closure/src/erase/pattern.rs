@@ -112,12 +112,16 @@ impl<'a> Eraser<'a> {
                         row.bound.push((variable, subject));
                         row.tests.push((subject, inner));
                     }
-                    Pattern::Parts(parts) => {
-                        self.descend(&mut row, subject, Shape::Tuple, parts.iter().copied(), &mut loaded)
-                    }
+                    Pattern::Parts(parts) => self.descend(
+                        &mut row,
+                        (subject, None),
+                        Shape::Tuple,
+                        parts.iter().copied(),
+                        &mut loaded,
+                    ),
                     Pattern::Construct(Constructor { arities: [_], .. }, parts) => self.descend(
                         &mut row,
-                        subject,
+                        (subject, None),
                         Shape::Tuple,
                         parts.iter().copied().enumerate(),
                         &mut loaded,
@@ -156,7 +160,7 @@ impl<'a> Eraser<'a> {
     fn descend(
         &mut self,
         row: &mut Row<'a>,
-        whole: Atom,
+        (whole, tag): (Atom, Option<Atom>),
         shape: Shape,
         parts: impl DoubleEndedIterator<Item = (usize, &'a Pattern<'a>)>,
         loaded: &mut Loaded,
@@ -166,9 +170,10 @@ impl<'a> Eraser<'a> {
                 Pattern::Bind(_, ty, _) => self.representation(ty),
                 _ => Representation::ANY,
             };
-            let part = loaded
-                .entry((whole, index))
-                .or_insert_with(|| self.field(whole, shape, index, representation));
+            let part = loaded.entry((whole, index)).or_insert_with(|| {
+                let operands = [whole].into_iter().chain(tag).collect();
+                self.emit(Operation::Field(shape, index as u32), operands, representation)
+            });
             row.tests.push((*part, pattern));
         }
     }
@@ -210,13 +215,15 @@ impl<'a> Eraser<'a> {
             let mut loaded = Loaded::default();
             for row in &mut rows {
                 let Some((position, _)) = row.case(subject) else { continue };
-                let ((shape, first), parts) = match *row.tests.remove(position).1 {
-                    Pattern::Construct(constructor, parts) => (layout(constructor), parts),
-                    Pattern::Exception(_, parts) => ((exception::SHAPE, exception::FIRST_ARGUMENT), parts),
+                let ((shape, first), tag, parts) = match *row.tests.remove(position).1 {
+                    Pattern::Construct(constructor, parts) => (layout(constructor), None, parts),
+                    Pattern::Exception(tag, parts) => {
+                        ((exception::SHAPE, exception::FIRST_ARGUMENT), Some(self.frame.values[&tag]), parts)
+                    }
                     _ => continue,
                 };
                 let parts = parts.iter().enumerate().map(|(index, &part)| (first + index, part));
-                self.descend(row, subject, shape, parts, &mut loaded);
+                self.descend(row, (subject, tag), shape, parts, &mut loaded);
             }
             self.decide(rows, fallback, budget);
         }

@@ -15,6 +15,7 @@ pub enum Operation {
     /// The second operand if the first is true, and otherwise the third.
     Select,
     Make(Head),
+    /// For an exception's argument, a second operand is the tag under which it has the expected type.
     Field(Shape, u32),
     /// Changes a field. Only the last passes make one, as the others take fields to be immutable.
     Assign(Shape, u32),

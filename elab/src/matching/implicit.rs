@@ -31,7 +31,8 @@ pub struct Goal<'a> {
 pub struct Attempt<'a> {
     pub goal: &'a Goal<'a>,
     pub candidate: Candidate<'a>,
-    size: usize,
+    /// With the holes that the candidate fills, and without.
+    size: (usize, usize),
 }
 
 /// What a search may do while holes leave its choice open.
@@ -51,6 +52,8 @@ struct Fit<'a> {
     exact: bool,
     /// It fits only if holes of the goal are filled in its way.
     presumes: bool,
+    /// Of the goal, once its holes are filled so.
+    size: usize,
 }
 
 impl<'a> Elaborator<'a> {
@@ -105,9 +108,7 @@ impl<'a> Elaborator<'a> {
         }
         let is_only = fits.iter().flatten().count() == 1;
         match best[..] {
-            [fit] if is_only || !fit.presumes || urgency != Urgency::Wait => {
-                self.choose(fit.candidate, goal, env)
-            }
+            [fit] if is_only || !fit.presumes || urgency != Urgency::Wait => self.choose(fit, goal, env),
             _ if !holes.is_empty() && urgency != Urgency::Final => return false,
             _ if !holes.is_empty() && goal.for_operator => {
                 for hole in holes {
@@ -169,16 +170,16 @@ impl<'a> Elaborator<'a> {
             let parts: Vec<Ty> = holes.iter().map(|&hole| this.follow(this.ty(Type::Hole(hole)))).collect();
             let presumes = parts.iter().any(|part| !matches!(part, Type::Hole(_)))
                 || this.holes_in(this.tuple(&parts)).len() < holes.len();
-            Some(Fit { candidate, exact, presumes })
+            Some(Fit { candidate, exact, presumes, size: this.size(goal) })
         })
     }
 
-    fn choose(&mut self, candidate: Candidate<'a>, goal: &'a Goal<'a>, env: Env<'a>) {
+    fn choose(&mut self, Fit { candidate, size, .. }: Fit<'a>, goal: &'a Goal<'a>, env: Env<'a>) {
         if !self.follow(candidate.ty).is_implicit() {
             let code = self.pass_or_report(candidate.place, goal.ty, Origin::Unknown, env);
             return goal.slot.set(Some(code));
         }
-        let size = self.size(goal.ty);
+        let size = (size, self.size(goal.ty));
         let mut earlier = std::iter::successors(goal.parent, |attempt| attempt.goal.parent);
         let previous = earlier.find(|attempt| attempt.candidate.span == candidate.span);
         if previous.is_some_and(|attempt| attempt.size <= size) {

@@ -81,6 +81,15 @@ impl<'a> Elaborator<'a> {
                     self.subtype_by_equality(actual, expected, env)
                 }
             }
+            // What a hole gives is small, so a large type goes by way of its small supertype.
+            (Type::Function(_) | Type::Tuple(_) | Type::Record(_), Type::Apply(..))
+                if expected.head_hole().is_some() =>
+            {
+                let small = self.new_hole(env);
+                let first = self.subtype(actual, small, env)?;
+                let second = self.subtype_by_equality(small, expected, env)?;
+                Ok(self.compose(first, second))
+            }
             (Type::Tuple(left), Type::Tuple(right)) if left.len() == right.len() => {
                 self.subtype_tuple(actual, left, expected, right, env)
             }

@@ -6,7 +6,7 @@
 use r1ml_frontend::Span;
 use r1ml_frontend::ast::{self, ExprKind, Parameter, PatternKind};
 
-use super::{DefinitionId, Env, Kind, Progress, ScopeId, Skip, is_path};
+use super::{DefinitionId, Env, Kind, Passing, Progress, ScopeId, Skip, is_path};
 use crate::report::{Error, Origin};
 use crate::types::{ERROR, Effect, EffectState, Function, SIZE_LIMIT, Ty, Type, UNIT};
 use crate::typing::{Expected, Goal, Lambda, Shape, Typed, checks_inward};
@@ -138,7 +138,8 @@ impl<'a> Elaborator<'a> {
             Kind::Declaration(specification) => return self.open_declaration(id, specification, env),
             Kind::Headed(value) => self.header_type(id, value, env),
             Kind::Guided(value) => self.guided_type(id, value),
-            Kind::TypeArgument(argument, outer) => {
+            Kind::TypeArgument(whole, outer, Passing::Application) => self.closed_type(whole, *outer),
+            Kind::TypeArgument(argument, outer, _) => {
                 let ty = self.small_type(argument, *outer);
                 self.proxy(ty)
             }

@@ -2,7 +2,7 @@
 
 use r1ml_frontend::ast::Name;
 
-use super::{DefinitionId, Env, Kind, Members, Open, Place, Progress, ScopeId};
+use super::{DefinitionId, Env, Kind, Members, Open, Passing, Place, Progress, ScopeId};
 use crate::types::{Field, Type, find_field};
 use crate::{Elaborator, grow};
 
@@ -87,6 +87,7 @@ impl<'a> Elaborator<'a> {
     pub fn place_of(&mut self, id: DefinitionId) -> Place<'a> {
         match self.definitions[id].kind {
             Kind::Import(file) => Place::Definition(file),
+            Kind::TypeArgument(path, outer, Passing::Path) => self.type_place(path, Skip::Values, *outer),
             Kind::Pun => grow(|| self.bare_name(id)),
             _ => Place::Definition(id),
         }

@@ -214,7 +214,7 @@ pub enum Kind<'a> {
         body: &'a ast::Type<'a>,
     },
     /// A parameter of a named signature, standing for the argument of one use.
-    TypeArgument(&'a ast::Type<'a>, &'a Env<'a>),
+    TypeArgument(&'a ast::Type<'a>, &'a Env<'a>, Passing),
     DataType(DataId),
     Constructor(DataId, usize),
     Exception(&'a ast::Variant<'a>),
@@ -222,6 +222,16 @@ pub enum Kind<'a> {
     /// A field of a record type that was elaborated elsewhere.
     Copied(Ty<'a>),
     Error,
+}
+
+/// What the text of a `Kind::TypeArgument` is.
+#[derive(Clone, Copy)]
+pub enum Passing {
+    Type,
+    /// A module or a type constructor.
+    Path,
+    /// The whole use, which is elaborated last, only to check the paths in it.
+    Application,
 }
 
 impl<'a> Elaborator<'a> {

@@ -4,7 +4,7 @@
 use r1ml_fc as fc;
 use r1ml_frontend::ast::Name;
 
-use super::{Env, Kind, Members, Place, ScopeId};
+use super::{Env, Kind, Members, Mode, Place, Progress, ScopeId};
 use crate::matching::{Matched, Mismatch, Problem, Step, mismatch, within};
 use crate::output::{Code, Conversion};
 use crate::report::Origin;
@@ -60,7 +60,7 @@ impl<'a> Elaborator<'a> {
 
     pub fn pass(&mut self, place: Place<'a>, expected: Ty<'a>, env: Env<'a>) -> Matched<'a, Code<'a>> {
         let revealed = self.reveal(expected, env.sealing);
-        if let (Some(scope), Type::Record(fields)) = (self.opened_members(place), *revealed) {
+        if let (Some(scope), Type::Record(fields)) = (self.members_to_pass(place, env), *revealed) {
             self.match_place_roots(place, revealed, env);
             let codes = fields.iter().map(|&field| grow(|| self.pass_field(place, scope, field, env)));
             let codes = codes.collect::<Result<Vec<_>, _>>()?;
@@ -75,6 +75,18 @@ impl<'a> Elaborator<'a> {
         self.match_roots(value.ty, expected, env);
         let conversion = self.try_coerce(value.ty, expected, env)?;
         Ok(self.converted(conversion, value.code))
+    }
+
+    /// The members of a place that is passed field by field. Inside a type that goes for any module
+    /// with a signature, until that is complete.
+    fn members_to_pass(&mut self, place: Place<'a>, env: Env<'a>) -> Option<ScopeId> {
+        match (self.members_of(place)?, place) {
+            (Members::Annotated { signature, .. }, Place::Definition(id)) => {
+                let is_complete = matches!(self.definitions[id].ty, Progress::Done(_));
+                (env.mode == Mode::Type && !is_complete).then_some(signature)
+            }
+            _ => self.opened_members(place),
+        }
     }
 
     pub fn pass_field(
@@ -104,7 +116,7 @@ impl<'a> Elaborator<'a> {
         if !self.has_open_roots(expected, env) {
             return;
         }
-        match (self.opened_members(place), *self.normalize(expected), place) {
+        match (self.members_to_pass(place, env), *self.normalize(expected), place) {
             (Some(scope), Type::Record(fields), _) => {
                 for field in fields
                     .iter()

@@ -7,7 +7,7 @@ use r1ml_frontend::Span;
 use r1ml_frontend::ast::{self, DeclarationKind, Name, Parameter, PatternKind, SpecificationKind, TypeKind};
 
 use crate::report::Error;
-use crate::scope::{DefinitionId, Env, JobState, Kind, Place, Progress, ScopeId, ScopeKind, Skip};
+use crate::scope::{DefinitionId, Env, JobState, Kind, Passing, Place, Progress, ScopeId, ScopeKind, Skip};
 use crate::types::{ERROR, Field, RegionId, SIZE_LIMIT, Ty, Type, Variable};
 use crate::{Elaborator, grow};
 
@@ -35,7 +35,7 @@ pub struct Target<'a> {
     /// The path of the component being elaborated, which is also the name of a root in its place.
     pub path: &'a str,
     pub span: Span,
-    /// This is a definition's annotation, whose fields others may need before it is complete.
+    /// This is the type of a definition or a declaration, whose fields others may need before it is complete.
     pub lazy: bool,
     /// A `where` is waiting for the fields of this type.
     pub refined: bool,
@@ -192,8 +192,8 @@ impl<'a> Elaborator<'a> {
         specification: &'a ast::Specification<'a>,
         env: Env<'a>,
     ) -> Shape<'a> {
-        let target =
-            Target { refined: !self.definitions[id].refinements.is_empty(), ..self.declaration_target(id) };
+        let refined = !self.definitions[id].refinements.is_empty();
+        let target = Target { refined, lazy: true, ..self.declaration_target(id) };
         match specification {
             ast::Specification { parameters: [], kind: SpecificationKind::Typed(ty) } => {
                 self.open_type(ty, target, Env { path: target.path, ..env })
@@ -245,29 +245,64 @@ impl<'a> Elaborator<'a> {
         }
         let Place::Definition(signature) = self.type_place(head, Skip::Values, env) else { return None };
         let Kind::Alias { parameters, body } = self.definitions[signature].kind else { return None };
-        let names: Vec<Name> = parameters.iter().map(bare_name).collect::<Option<_>>()?;
+        let names: Vec<_> = parameters.iter().map(parameter_name).collect::<Option<_>>()?;
         let is_known = self.definitions[signature].job.state == JobState::Done
             && arguments.is_empty()
             && !target.refined;
-        let is_signature =
-            matches!(body.kind, TypeKind::Record { .. } | TypeKind::Where(..)) || is_type_path(body);
+        let is_signature = match body.kind {
+            TypeKind::Record { .. } | TypeKind::Where(..) => true,
+            TypeKind::Apply(head, _) => {
+                matches!(head.kind, TypeKind::Name(name) | TypeKind::Select(_, name) if name.is_capitalised())
+            }
+            _ => is_type_path(body),
+        };
         // An annotation inside an expression inside the signature has a target of its own.
         let outer = target.expanding.or(self.scopes[env.scope].expansion);
         let is_cyclic = std::iter::successors(outer, |e| e.outer).any(|e| e.signature == signature);
         if is_known || !is_signature || is_cyclic || names.len() != arguments.len() {
             return None;
         }
+        // Any other parameter just stands for its argument, which shows more of it than it should. So
+        // that is done only where the usual way leads in a circle.
+        let others =
+            || names.iter().zip(arguments).filter(|((_, is_type), _)| !is_type).map(|(_, argument)| argument);
+        if others().next().is_some() {
+            if !others().all(is_type_path)
+                || !others().any(|argument| self.starts_in_unfinished(argument, env))
+            {
+                return None;
+            }
+            let whole = Kind::TypeArgument(ty, self.arena.alloc(env), Passing::Application);
+            let scope = self.enter_scope(ScopeKind::Variables, env).scope;
+            let id = self.add(scope, Name { text: "", span: ty.span }, ty.span, whole);
+            self.unchecked_arguments.push(id);
+        }
         self.expansions += 1;
         let Env { scope, sealing, rank, .. } = self.env_of(signature);
         let inner = self.enter_scope(ScopeKind::Variables, Env { scope, sealing, rank, ..env });
-        for (name, argument) in names.into_iter().zip(arguments) {
-            let id =
-                self.add(inner.scope, name, name.span, Kind::TypeArgument(argument, self.arena.alloc(env)));
-            self.unchecked_arguments.push(id);
+        for ((name, is_type), argument) in names.into_iter().zip(arguments) {
+            let passing = if is_type { Passing::Type } else { Passing::Path };
+            let id = self.add(
+                inner.scope,
+                name,
+                name.span,
+                Kind::TypeArgument(argument, self.arena.alloc(env), passing),
+            );
+            self.unchecked_arguments.extend(is_type.then_some(id));
         }
         let expanding = Some(&*self.arena.alloc(Expansion { signature, outer }));
         self.scopes[inner.scope].expansion = expanding;
         Some(self.open_type(body, Target { expanding, ..target }, inner))
+    }
+
+    /// Whether a path starts at a module whose signature is being opened.
+    fn starts_in_unfinished(&mut self, mut path: &'a ast::Type<'a>, env: Env<'a>) -> bool {
+        while let TypeKind::Select(inner, _) = path.kind {
+            path = inner;
+        }
+        let TypeKind::Name(name) = path.kind else { return false };
+        let place = self.try_lookup(name, Skip::Constructors, env);
+        matches!(place, Some(Place::Definition(id)) if self.definitions[id].shape.is_active())
     }
 }
 
@@ -278,9 +313,14 @@ fn is_type_path(mut ty: &ast::Type<'_>) -> bool {
     matches!(ty.kind, TypeKind::Name(_))
 }
 
-fn bare_name<'a>(parameter: &Parameter<'a>) -> Option<Name<'a>> {
-    match *parameter {
-        Parameter::Explicit(&ast::Pattern { kind: PatternKind::Bind(name), .. }) => Some(name),
+/// With whether it is just a type.
+fn parameter_name<'a>(parameter: &Parameter<'a>) -> Option<(Name<'a>, bool)> {
+    let Parameter::Explicit(pattern) = parameter else { return None };
+    match pattern.kind {
+        PatternKind::Bind(name) => Some((name, true)),
+        PatternKind::Annotated(&ast::Pattern { kind: PatternKind::Bind(name), .. }, ty) => {
+            Some((name, matches!(ty.kind, TypeKind::Type)))
+        }
         _ => None,
     }
 }

@@ -83,10 +83,10 @@ impl Classes {
         }))
     }
 
-    /// Notes that a place may hold a closure that awaits so many arguments.
-    pub fn add_closure(&mut self, place: Place, awaited: usize) {
+    /// Notes that a place may hold a closure that awaits a number of arguments within these bounds.
+    pub fn add_closure(&mut self, place: Place, awaited: (usize, usize)) {
         if let Place::Class(class) = place {
-            self.facts(class).absorb(Representation::POINTER, Some((awaited, awaited)));
+            self.facts(class).absorb(Representation::POINTER, Some(awaited));
         }
     }
 

@@ -10,6 +10,7 @@ use r1ml_fc::Primitive;
 
 use self::classes::{Classes, Part, Place};
 use super::census::Census;
+use crate::lower::MOST_ARGUMENTS;
 use crate::middle::{
     Access, Atom, BlockId, Callee, Constant, ConstantId, FunctionId, GlobalId, Head, Operation, Program,
     Representation, Statement, Terminator,
@@ -166,8 +167,11 @@ impl Flow {
             }
             Head::Closure(function) => {
                 let mut arguments = parts.to_vec();
-                for awaited in (1..=program.arity(function) - parts.len()).rev() {
-                    self.classes.add_closure(whole, awaited);
+                let missing = program.arity(function) - parts.len();
+                for awaited in (1..=missing).rev() {
+                    // Code takes more than it can in stages, so what it awaits depends on how it was applied.
+                    let least = if missing > MOST_ARGUMENTS { 0 } else { awaited };
+                    self.classes.add_closure(whole, (least, awaited));
                     arguments.push(self.classes.part(whole, Part::Argument));
                     whole = self.classes.part(whole, Part::Result);
                 }

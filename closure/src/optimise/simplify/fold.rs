@@ -77,12 +77,13 @@ impl Rewriter<'_, '_> {
 
     fn fold(&self, operation: Operation, operands: &[Atom]) -> Option<Atom> {
         match (operation, operands) {
-            (Operation::Field(_, index), &[whole]) => match self.block_of(whole)? {
-                (Head::Data(_), parts) => {
-                    parts.get(index as usize).map(|&part| self.round.statics.resolve(part))
-                }
-                (Head::Closure(_), _) => None,
-            },
+            (Operation::Field(shape, index), &[whole, ref tag @ ..]) => {
+                let (head, parts) = self.block_of(whole)?;
+                let part = |index: usize| parts.get(index).map(|&part| self.round.statics.resolve(part));
+                // Even where it cannot run, a part of the wrong type would mislead the passes that go by sizes.
+                let is_expected = head == Head::Data(shape) && tag.iter().all(|&tag| part(0) == Some(tag));
+                part(index as usize).filter(|_| is_expected)
+            }
             (Operation::Tag, &[block]) => match self.block_of(block)? {
                 (Head::Data(Shape::Variant(tag)), _) => Some(Atom::Int(tag.into())),
                 _ => None,
