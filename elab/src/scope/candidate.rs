@@ -65,10 +65,10 @@ impl<'a> Elaborator<'a> {
     fn candidate(&mut self, place: Place<'a>, id: DefinitionId, env: Env<'a>) -> Option<Candidate<'a>> {
         let definition = &self.definitions[id];
         let name = definition.name;
-        if definition.ty.is_active() || definition.shape.is_active() {
+        if definition.ty.is_active() || definition.shape.is_active() || self.awaits_inference(id) {
             return None;
         }
-        let ty = match definition.kind {
+        let ty = match self.definitions[id].kind {
             Kind::Inferred(_) => self.read(place, env.unchecked()).ty,
             _ => self.declared_type(id, env.span),
         };

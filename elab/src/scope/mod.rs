@@ -5,6 +5,7 @@
 //! recursive scope of Fc. A *place* is what a path refers to, kept unread so that a selection can
 //! ask for one field without the others.
 
+mod awaited;
 mod builtin;
 mod candidate;
 mod declare;
