@@ -4,10 +4,10 @@
 use std::collections::BTreeSet;
 use std::fs;
 use std::path::Path;
-use std::process::Command;
 
 use libtest_mimic::{Failed, Trial};
 
+use crate::process::{COMPILER, Scratch, run};
 use crate::{case_name, cases_under};
 
 pub fn trials() -> Vec<Trial> {
@@ -39,12 +39,9 @@ fn check(main: &Path) -> Result<(), Failed> {
 }
 
 fn emit(main: &Path, flags: &[&str]) -> Result<String, Failed> {
-    let folder = tempfile::tempdir()?;
-    let path = folder.path().join("ir");
-    let mut command = Command::new(env!("CARGO_BIN_EXE_r1ml"));
-    let output =
-        command.args(["build", "--emit", "closure"]).args(flags).arg(main).arg("-o").arg(&path).output()?;
-    fs::read_to_string(path).map_err(|_| String::from_utf8_lossy(&output.stderr).into())
+    let scratch = Scratch::new();
+    let ran = run(scratch.command(COMPILER).args(["build", "--emit", "closure"]).args(flags).arg(main), "");
+    if ran.status == 0 { Ok(ran.out) } else { Err(ran.err.into()) }
 }
 
 fn reached_from_work(program: &str) -> Result<String, Failed> {

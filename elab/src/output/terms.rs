@@ -5,7 +5,6 @@ use r1ml_fc as fc;
 use super::{Code, Term};
 use crate::scope::{DefinitionId, Env};
 use crate::types::{Field, Ty, Type, Variable};
-use crate::typing::Typed;
 use crate::{Elaborator, grow};
 
 impl<'a> Elaborator<'a> {
@@ -47,10 +46,11 @@ impl<'a> Elaborator<'a> {
         })
     }
 
-    pub fn let_code(&self, variable: fc::Variable, value: Typed<'a>, body: Code<'a>) -> Code<'a> {
+    pub fn let_code(&self, bindings: &[(fc::Variable, Ty<'a>, Code<'a>)], body: Code<'a>) -> Code<'a> {
+        let bindings = self.slice(bindings);
         self.code(move |this| {
             let body = this.build(body);
-            this.lets(&[(variable, value.ty, value.code)], body)
+            this.lets(bindings, body)
         })
     }
 

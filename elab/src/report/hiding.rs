@@ -25,14 +25,12 @@ impl<'a> Elaborator<'a> {
             }
             _ => false,
         };
-        let hidden = self.scopes[self.library].names.get(name.text);
-        let is_other_sort = |hidden: DefinitionId| {
-            !matches!(self.definitions[hidden].kind, Kind::Constructor(..) | Kind::Exception(_))
-        };
         if is_doubtful
             && env.rank > 0
-            && hidden
-                .is_some_and(|&hidden| hidden != id && self.may_see(hidden, env) && is_other_sort(hidden))
+            && let Some(&hidden) = self.scopes[self.library].names.get(name.text)
+            && hidden != id
+            && self.may_see(hidden, env)
+            && !matches!(self.definitions[hidden].kind, Kind::Constructor(..) | Kind::Exception(_))
         {
             self.doubtful_uses.push(DoubtfulUse { span: name.span, definition: id });
         }

@@ -40,10 +40,12 @@ impl<'a> Elaborator<'a> {
         for _ in 0..MOST_STEPS {
             let Some((phrase, env)) = pending.pop() else { break };
             let is_bound = |name: &Name| bound.iter().any(|own: &Name| own.text == name.text);
-            if phrase.path().is_some_and(|names| names.last().is_some_and(is_bound)) {
-                continue;
-            }
-            let Some(id) = self.start_of_path(phrase, env) else {
+            let start = match phrase.path() {
+                Some(names) if names.last().is_some_and(is_bound) => continue,
+                Some(names) => self.start_of_path(names, matches!(phrase, Phrase::Type(_)), env),
+                None => None,
+            };
+            let Some(id) = start else {
                 pending.extend(phrase.parts(&mut bound).into_iter().map(|part| (part, env)));
                 continue;
             };
@@ -68,11 +70,18 @@ impl<'a> Elaborator<'a> {
     }
 
     /// The definition that a path leads to through files and unsealed literals.
-    fn start_of_path(&mut self, phrase: Phrase<'a>, env: Env<'a>) -> Option<DefinitionId> {
-        let (mut names, skip) =
-            (phrase.path()?, if let Phrase::Type(_) = phrase { Skip::Values } else { Skip::Nothing });
+    fn start_of_path(
+        &mut self,
+        mut names: Vec<Name<'a>>,
+        is_type: bool,
+        env: Env<'a>,
+    ) -> Option<DefinitionId> {
         let first = names.pop()?;
-        let skip = if first.is_capitalised() || !names.is_empty() { Skip::Constructors } else { skip };
+        let skip = match is_type {
+            _ if first.is_capitalised() || !names.is_empty() => Skip::Constructors,
+            true => Skip::Values,
+            false => Skip::Nothing,
+        };
         let Place::Definition(mut id) = self.try_lookup(first, skip, env)? else { return None };
         while let Kind::File | Kind::Literal { seal: None, .. } = self.definitions[id].kind
             && let Some(name) = names.pop()

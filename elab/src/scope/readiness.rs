@@ -124,7 +124,7 @@ impl<'a> Elaborator<'a> {
                 {
                     EarlyRead::Pun
                 }
-                _ if hides && in_record && self.env_of(id).depth > 0 => EarlyRead::FieldHides,
+                _ if hides && in_record && home_env.depth > 0 => EarlyRead::FieldHides,
                 _ if hides => EarlyRead::Hides,
                 Kind::Annotated { .. } => EarlyRead::Fixpoint,
                 _ => EarlyRead::Itself,

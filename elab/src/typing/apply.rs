@@ -150,7 +150,7 @@ impl<'a> Elaborator<'a> {
         );
         let call = self.application(function, Some(piped), goal, env.at(function.span));
         Typed {
-            code: self.let_code(variable, value, call.code),
+            code: self.let_code(&[(variable, value.ty, value.code)], call.code),
             ty: call.ty,
             effect: self.join_effects(value.effect, call.effect),
         }

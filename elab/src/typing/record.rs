@@ -22,10 +22,10 @@ impl<'a> Elaborator<'a> {
         let base = extends.map(|base| self.extended_record(base, env));
         let block = self.new_block();
         let inner = self.enter_scope(ScopeKind::Record(block, self.end_of(env.span)), env);
-        let base = base.map(|(base, fields)| (self.term_variable("extends"), base, fields));
         // Each field has a variable, so that a closure keeps only the fields that it uses.
         let mut lets = Vec::new();
-        if let (Some((variable, base, fields)), Some(extends)) = (base, extends) {
+        if let (Some((base, fields)), Some(extends)) = (base, extends) {
+            let variable = self.term_variable("extends");
             lets.push((variable, base.ty, base.code));
             let record = self.constant(self.variable_term(variable));
             for (index, field) in fields.iter().enumerate() {
@@ -42,7 +42,7 @@ impl<'a> Elaborator<'a> {
         }
         self.declare_all(inner.scope, definitions);
 
-        let is_faulty = base.is_some_and(|(_, base, _)| matches!(base.ty, Type::Error));
+        let is_faulty = base.is_some_and(|(base, _)| matches!(base.ty, Type::Error));
         self.scopes[inner.scope].is_incomplete = is_faulty;
         let mut record = match self.expected_form(goal, env) {
             Some(Expected { ty: ty @ &Type::Record(fields), origin }) if !is_faulty => {
@@ -56,12 +56,8 @@ impl<'a> Elaborator<'a> {
             }
         };
         record.code = self.scope_code(inner.scope, record.code);
-        if let Some((_, base, _)) = base {
-            let (lets, body) = (self.slice(&lets), record.code);
-            record.code = self.code(move |this| {
-                let body = this.build(body);
-                this.lets(lets, body)
-            });
+        if let Some((base, _)) = base {
+            record.code = self.let_code(&lets, record.code);
             record.effect = self.join_effects(base.effect, record.effect);
         }
         self.meet(if is_faulty { self.error_value() } else { record }, goal, env)

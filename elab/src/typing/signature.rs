@@ -296,21 +296,22 @@ impl<'a> Elaborator<'a> {
     }
 
     /// Whether a path starts at a module whose signature is being opened.
-    fn starts_in_unfinished(&mut self, mut path: &'a ast::Type<'a>, env: Env<'a>) -> bool {
-        while let TypeKind::Select(inner, _) = path.kind {
-            path = inner;
-        }
-        let TypeKind::Name(name) = path.kind else { return false };
-        let place = self.try_lookup(name, Skip::Constructors, env);
+    fn starts_in_unfinished(&mut self, path: &'a ast::Type<'a>, env: Env<'a>) -> bool {
+        let place = first_name(path).and_then(|name| self.try_lookup(name, Skip::Constructors, env));
         matches!(place, Some(Place::Definition(id)) if self.definitions[id].shape.is_active())
     }
 }
 
-fn is_type_path(mut ty: &ast::Type<'_>) -> bool {
+fn is_type_path(ty: &ast::Type<'_>) -> bool {
+    first_name(ty).is_some()
+}
+
+/// Where a path starts.
+fn first_name<'a>(mut ty: &ast::Type<'a>) -> Option<Name<'a>> {
     while let TypeKind::Select(inner, _) = ty.kind {
         ty = inner;
     }
-    matches!(ty.kind, TypeKind::Name(_))
+    if let TypeKind::Name(name) = ty.kind { Some(name) } else { None }
 }
 
 /// With whether it is just a type.
