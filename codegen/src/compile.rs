@@ -76,6 +76,9 @@ fn one(
 ) -> Result<Code, Error> {
     context.clear();
     let safepoints = translate::function(environment, id, &mut context.func, builder);
+    if environment.isa.flags().enable_verifier() {
+        translate::verify(&context.func)?;
+    }
     let is_huge = size(&environment.program.functions[id]) > LARGEST_OPTIMISED;
     let isa = if is_huge { &environment.plain_isa } else { &environment.isa };
     if let Err(error) = context.compile(&**isa, &mut ControlPlane::default()) {

@@ -4,7 +4,7 @@
 //! the live roots in the frame, collects, and takes them back; the other path stores nothing.
 
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::{BlockArg, InstBuilder, MemFlagsData, Value, types};
+use cranelift_codegen::ir::{BlockArg, InstBuilder, Value, types};
 use cranelift_codegen::isa::CallConv;
 use r1ml_closure::ir::{Header, Instruction, Operand, Type};
 use r1ml_layout::{abi, field_offset};
@@ -30,10 +30,10 @@ impl Translator<'_> {
             (base, size as i32)
         };
         let header = self.word(header.0);
-        self.builder.ins().store(MemFlagsData::trusted(), header, base, offset);
+        self.builder.ins().store(self.access, header, base, offset);
         for (&operand, index) in payload.iter().zip(0..) {
             let value = self.operand(operand);
-            self.builder.ins().store(MemFlagsData::trusted(), value, base, offset + field_offset(index));
+            self.builder.ins().store(self.access, value, base, offset + field_offset(index));
         }
         if offset == 0 { base } else { self.builder.ins().iadd_imm_s(base, i64::from(offset)) }
     }
@@ -55,7 +55,7 @@ impl Translator<'_> {
             self.builder.ins().jump(next, &[]);
             self.builder.switch_to_block(next);
         }
-        self.builder.ins().store(MemFlagsData::trusted(), value, base, offset);
+        self.builder.ins().store(self.access, value, base, offset);
     }
 
     fn reserve(&mut self) -> Reservation {

@@ -2,7 +2,7 @@
 
 use cranelift_codegen::cursor::FuncCursor;
 use cranelift_codegen::ir::{
-    self as clif, AbiParam, ExtFuncData, ExternalName, Inst, InstBuilder, MemFlagsData, Signature, SourceLoc,
+    self as clif, AbiParam, ExtFuncData, ExternalName, Inst, InstBuilder, Signature, SourceLoc,
     UserExternalName, Value, types,
 };
 use cranelift_codegen::isa::CallConv;
@@ -104,7 +104,7 @@ impl Translator<'_> {
             Via::Register => *registers.split_off_first().expect("the signature came from the same types"),
             Via::Overflow(index) => {
                 let address = self.overflow_address(index);
-                self.builder.ins().load(machine_type(ty), MemFlagsData::trusted(), address, 0)
+                self.builder.ins().load(machine_type(ty), self.access, address, 0)
             }
         };
         passing.0.iter().map(receive).collect()
@@ -204,7 +204,7 @@ impl Translator<'_> {
                 Via::Register => registers.push(value),
                 Via::Overflow(index) => {
                     let address = self.overflow_address(index);
-                    self.builder.ins().store(MemFlagsData::trusted(), value, address, 0);
+                    self.builder.ins().store(self.access, value, address, 0);
                 }
             }
         }

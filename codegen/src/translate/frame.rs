@@ -4,13 +4,14 @@ use std::ops::Range;
 
 use cranelift_codegen::cursor::FuncCursor;
 use cranelift_codegen::ir::{
-    self as clif, InstBuilder, SourceLoc, StackSlot, StackSlotData, StackSlotKind, Value, types,
+    self as clif, InstBuilder, MemFlagsData, SourceLoc, StackSlot, StackSlotData, StackSlotKind, Value, types,
 };
 use cranelift_entity::SecondaryMap;
 use r1ml_closure::ir::{BlockId, Function, Type, Variable};
 use r1ml_layout::WORD;
 
 use super::flow::{self, Flow};
+use super::memory;
 use super::safepoint::Safepoints;
 use crate::convention::machine_type;
 
@@ -28,6 +29,7 @@ pub struct Frame<'a> {
     block: BlockId,
     /// All slots are words of this. Residents have the first, with the roots among them leading.
     area: StackSlot,
+    access: MemFlagsData,
     slot_count: u32,
     resident_slots: SecondaryMap<Variable, Option<u32>>,
     resident_roots: Range<u32>,
@@ -55,6 +57,7 @@ impl<'a> Frame<'a> {
             flow,
             block: BlockId::ENTRY,
             area,
+            access: memory::unaligned(clif),
             slot_count: flow.residents.len() as u32,
             resident_slots,
             resident_roots: 0..roots.len() as u32,
@@ -181,16 +184,22 @@ impl<'a> Frame<'a> {
 
     pub fn store(&mut self, cursor: &mut FuncCursor, slot: u32, value: Value) {
         self.slot_count = self.slot_count.max(slot + 1);
-        cursor.ins().stack_store(types::I64, value, self.area, (slot * WORD as u32) as i32);
+        let address = self.address(cursor, slot);
+        cursor.ins().store(self.access, value, address, 0);
     }
 
     fn load(&self, cursor: &mut FuncCursor, variable: Variable, slot: u32) -> Value {
         let ty = machine_type(self.function.variables[variable]);
-        let value = cursor.ins().stack_load(types::I64, ty, self.area, (slot * WORD as u32) as i32);
+        let address = self.address(cursor, slot);
+        let value = cursor.ins().load(ty, self.access, address, 0);
         // This emits nothing, but stops Cranelift merging the load into its user. For that it would
         // keep the slot's address in a register, even across calls.
         cursor.ins().sequence_point();
         value
+    }
+
+    fn address(&self, cursor: &mut FuncCursor, slot: u32) -> Value {
+        cursor.ins().stack_addr(types::I64, self.area, (slot * WORD as u32) as i32)
     }
 
     /// The slot of the place, or a new one that its value is stored in.

@@ -1,14 +1,12 @@
 //! Arithmetic, comparisons, loads and stores.
 
 use cranelift_codegen::ir::condcodes::{CondCode, FloatCC, IntCC};
-use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Value, types};
+use cranelift_codegen::ir::{InstBuilder, Value, types};
 use r1ml_closure::ir::{Address, Binary, Comparison, Condition, Instruction, Operand, Type, Unary};
 
-use super::Translator;
+use super::{Translator, memory};
 use crate::Target;
 use crate::convention::machine_type;
-
-const TRUSTED: MemFlagsData = MemFlagsData::trusted();
 
 enum Test {
     Words(IntCC),
@@ -48,10 +46,10 @@ impl Translator<'_> {
             }
             Instruction::Load(result, address) => {
                 let (base, ty) = (self.base(address), machine_type(self.function.variables[result]));
-                (result, self.builder.ins().load(ty, TRUSTED, base, address.offset))
+                (result, self.builder.ins().load(ty, self.access, base, address.offset))
             }
             Instruction::LoadNarrow(result, bytes, address) => {
-                let (base, flags) = (self.base(address), MemFlagsData::new().with_notrap());
+                let (base, flags) = (self.base(address), memory::unaligned(self.builder.func));
                 match bytes {
                     1 => (result, self.builder.ins().uload8(types::I64, flags, base, address.offset)),
                     _ => (result, self.builder.ins().uload16(types::I64, flags, base, address.offset)),
@@ -63,7 +61,7 @@ impl Translator<'_> {
                     result,
                     self.builder.ins().load(
                         machine_type(self.function.variables[result]),
-                        TRUSTED,
+                        self.access,
                         address,
                         0,
                     ),
@@ -82,12 +80,12 @@ impl Translator<'_> {
             }
             Instruction::Store(address, operand) => {
                 let (base, value) = (self.base(address), self.operand(operand));
-                self.builder.ins().store(TRUSTED, value, base, address.offset);
+                self.builder.ins().store(self.access, value, base, address.offset);
                 return;
             }
             Instruction::StoreByte(address, operand) => {
                 let (base, value) = (self.base(address), self.operand(operand));
-                self.builder.ins().istore8(TRUSTED, value, base, address.offset);
+                self.builder.ins().istore8(self.access, value, base, address.offset);
                 return;
             }
             Instruction::StoreValue(address, operand) => {
@@ -100,7 +98,7 @@ impl Translator<'_> {
                     return self.store_with_barrier(address, 0, operand);
                 }
                 let value = self.operand(operand);
-                self.builder.ins().store(TRUSTED, value, address, 0);
+                self.builder.ins().store(self.access, value, address, 0);
                 return;
             }
         };

@@ -12,10 +12,11 @@ mod flow;
 mod frame;
 mod instruction;
 mod loops;
+mod memory;
 mod safepoint;
 mod switch;
 
-use cranelift_codegen::ir::{self as clif, InstBuilder, TrapCode, UserFuncName, Value, types};
+use cranelift_codegen::ir::{self as clif, InstBuilder, MemFlagsData, TrapCode, UserFuncName, Value, types};
 use cranelift_entity::SecondaryMap;
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use cranelift_module::FuncId;
@@ -27,6 +28,7 @@ use self::edge::Entrance;
 use self::flow::Flow;
 use self::frame::Frame;
 use self::loops::Loops;
+pub use self::memory::verify;
 use self::safepoint::Safepoints;
 use crate::convention::{self, Exit, Passing};
 use crate::module::Environment;
@@ -53,6 +55,7 @@ pub fn function(
         id,
         function,
         exit,
+        access: memory::aligned(clif),
         frame: Frame::new(function, &flow, clif),
         flow: &flow,
         loops: &loops,
@@ -78,6 +81,8 @@ struct Translator<'a> {
     flow: &'a Flow,
     loops: &'a Loops,
     builder: FunctionBuilder<'a>,
+    /// The flags of an aligned load or store.
+    access: MemFlagsData,
     frame: Frame<'a>,
     entrances: SecondaryMap<BlockId, Entrance>,
     imports: FxHashMap<FuncId, clif::FuncRef>,
