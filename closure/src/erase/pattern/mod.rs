@@ -1,35 +1,20 @@
 //! Pattern matching, by decision trees, as in Maranget's "Compiling pattern matching to good decision
-//! trees". A tree copies the rows that do not care about a test into every branch. Once that has used
-//! up a budget, such rows wait in a shared fallback instead, so the code stays linear in the patterns.
+//! trees". A tree copies the rows that do not care about a test into every branch, and the rest of a row
+//! for each of its alternatives. Copies are paid for from a budget, by their size. Past that, such rows
+//! wait in a shared fallback and alternatives meet again, so the code stays linear in the patterns.
+
+mod row;
 
 use std::collections::BTreeMap;
 
-use r1ml_fc::{Arm, Constructor, Literal, Pattern, Primitive, Term, Type, Variable};
+use r1ml_fc::{Arm, Constructor, Literal, Pattern, Primitive, Type, Variable};
 use rustc_hash::FxHashMap;
 
+use self::row::{Branches, Budget, Case, Row, alternatives, nodes, switch_cases, through_casts};
 use super::term::layout;
 use super::{Destination, Eraser, exception};
 use crate::deeper;
 use crate::middle::{Atom, BlockId, Operation, Representation, Shape, Terminator};
-
-/// What is left to match of one alternative of an arm.
-#[derive(Clone)]
-struct Row<'a> {
-    /// The last is the next.
-    tests: Vec<(Atom, &'a Pattern<'a>)>,
-    bound: Vec<(Variable, Atom)>,
-    /// Takes the values of all the variables, in ascending order of variable.
-    target: BlockId,
-}
-
-/// What a test tells apart.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Case<'a> {
-    Immediate(i64),
-    Block(i64),
-    String(&'a [u8]),
-    Exception(Variable),
-}
 
 /// Where to go if no row fits. `None` if one must.
 type Fallback = Option<BlockId>;
@@ -45,7 +30,9 @@ impl<'a> Eraser<'a> {
             let fallback = runs.peek().map(|_| self.block([]));
             let targets: Vec<_> = run.iter().map(|arm| self.target(arm.pattern)).collect();
             let rows = run.iter().zip(&targets).map(|(arm, target)| Row::new(subject, arm.pattern, target.0));
-            self.decide(rows.collect(), fallback, &mut (64 + 8 * run.len()));
+            let rows: Vec<_> = rows.collect();
+            let mut budget = Budget::new(&rows);
+            self.decide(rows, fallback, &mut budget);
             for (arm, (block, variables)) in run.iter().zip(targets) {
                 self.frame.current = block;
                 self.frame.values.extend(variables.into_iter().zip(self.frame.body.arguments(block)));
@@ -75,7 +62,7 @@ impl<'a> Eraser<'a> {
     }
 
     /// Ends the current block with a jump to the target of the first row that fits.
-    fn decide(&mut self, rows: Vec<Row<'a>>, fallback: Fallback, budget: &mut usize) {
+    fn decide(&mut self, rows: Vec<Row<'a>>, fallback: Fallback, budget: &mut Budget) {
         let mut rows = self.normalise(rows, budget);
         rows.reverse();
         while let Some(first) = rows.last() {
@@ -84,12 +71,12 @@ impl<'a> Eraser<'a> {
                 first.bound.sort_unstable_by_key(|bound| bound.0);
                 return self.end(Terminator::Jump(first.target, first.bound.iter().map(|it| it.1).collect()));
             };
-            let count = rows_to_test(&rows, subject, pattern, budget);
-            let tested: Vec<_> = rows.drain(rows.len() - count..).rev().collect();
+            let branches = Branches::new(subject, rows.iter().rev(), budget);
+            let tested: Vec<_> = rows.drain(rows.len() - branches.row_count.max(1)..).rev().collect();
             let next = if rows.is_empty() { fallback } else { Some(self.block([])) };
-            deeper(|| match pattern {
-                Pattern::Or(_) => self.alternatives(tested, next, budget),
-                _ => self.test(subject, pattern, tested, next, budget),
+            deeper(|| match branches.row_count {
+                0 => self.join_alternatives(tested, next, budget),
+                _ => self.test((subject, pattern), tested, branches, next, budget),
             });
             match next {
                 Some(next) if !rows.is_empty() => self.frame.current = next,
@@ -100,17 +87,18 @@ impl<'a> Eraser<'a> {
     }
 
     /// Leaves only tests that can fail, and drops the rows after one that cannot.
-    fn normalise(&mut self, mut pending: Vec<Row<'a>>, budget: &mut usize) -> Vec<Row<'a>> {
+    fn normalise(&mut self, mut pending: Vec<Row<'a>>, budget: &mut Budget) -> Vec<Row<'a>> {
         let (mut rows, mut loaded) = (Vec::new(), Loaded::default());
         pending.reverse();
         'rows: while let Some(mut row) = pending.pop() {
             let mut refutable = Vec::new();
-            while let Some((subject, pattern)) = row.tests.pop() {
+            while let Some((subject, pattern)) = row.fresh.pop() {
+                let pattern = through_casts(pattern);
                 match *pattern {
                     Pattern::Wildcard => {}
                     Pattern::Bind(variable, _, inner) => {
                         row.bound.push((variable, subject));
-                        row.tests.push((subject, inner));
+                        row.fresh.push((subject, inner));
                     }
                     Pattern::Parts(parts) => self.descend(
                         &mut row,
@@ -119,26 +107,25 @@ impl<'a> Eraser<'a> {
                         parts.iter().copied(),
                         &mut loaded,
                     ),
-                    Pattern::Construct(Constructor { arities: [_], .. }, parts) => self.descend(
-                        &mut row,
-                        (subject, None),
-                        Shape::Tuple,
-                        parts.iter().copied().enumerate(),
-                        &mut loaded,
-                    ),
+                    Pattern::Construct(Constructor { arities: [_], .. }, parts) => {
+                        let parts = parts.iter().copied().enumerate();
+                        self.descend(&mut row, (subject, None), Shape::Tuple, parts, &mut loaded)
+                    }
                     Pattern::View { variable, conversion, pattern } => {
                         self.bind(variable, subject, Representation::ANY);
-                        let is_same =
-                            matches!(*conversion.erased(), Term::Variable(read, _) if read == variable);
-                        row.tests.push((if is_same { subject } else { self.value(conversion) }, pattern));
+                        row.fresh.push((self.value(conversion), pattern));
                     }
-                    Pattern::Or(alternatives)
-                        if row.tests.len() + refutable.len() == 0 || spend(budget, alternatives.len()) =>
-                    {
+                    Pattern::Or(alternatives) if switch_cases(pattern).is_none() => {
+                        let rest = row.fresh.len() + refutable.len() + row.tests.len();
+                        let weight = if rest == 0 { row.bound.len() } else { row.weight };
+                        if !budget.spend(weight * (alternatives.len() - 1)) {
+                            refutable.push((subject, pattern));
+                            continue;
+                        }
                         for alternative in alternatives.iter().rev() {
                             let mut row = row.clone();
-                            row.tests.push((subject, alternative));
-                            row.tests.extend(refutable.iter().rev());
+                            row.fresh.push((subject, alternative));
+                            row.fresh.extend(refutable.iter().rev());
                             pending.push(row);
                         }
                         continue 'rows;
@@ -146,9 +133,9 @@ impl<'a> Eraser<'a> {
                     _ => refutable.push((subject, pattern)),
                 }
             }
-            let always_fits = refutable.is_empty();
-            refutable.reverse();
-            rows.push(Row { tests: refutable, ..row });
+            row.tests.extend(refutable.into_iter().rev());
+            let always_fits = row.tests.is_empty();
+            rows.push(row);
             if always_fits {
                 break;
             }
@@ -174,12 +161,12 @@ impl<'a> Eraser<'a> {
                 let operands = [whole].into_iter().chain(tag).collect();
                 self.emit(Operation::Field(shape, index as u32), operands, representation)
             });
-            row.tests.push((*part, pattern));
+            row.fresh.push((*part, pattern));
         }
     }
 
     /// Matches one row whose next test is an `Or`, without copying the rest of it.
-    fn alternatives(&mut self, mut rows: Vec<Row<'a>>, fallback: Fallback, budget: &mut usize) {
+    fn join_alternatives(&mut self, mut rows: Vec<Row<'a>>, fallback: Fallback, budget: &mut Budget) {
         let (subject, pattern) = rows[0].tests.pop().expect("the row has a test");
         let (join, variables) = self.target(pattern);
         self.decide(vec![Row::new(subject, pattern, join)], fallback, budget);
@@ -188,49 +175,66 @@ impl<'a> Eraser<'a> {
         self.decide(rows, fallback, budget);
     }
 
-    /// Branches on the subject, of which `example` is one case.
+    /// Branches on the subject, which the pattern is one test of.
     fn test(
         &mut self,
-        subject: Atom,
-        example: &'a Pattern<'a>,
+        (subject, pattern): (Atom, &'a Pattern<'a>),
         rows: Vec<Row<'a>>,
+        branches: Branches<'a>,
         fallback: Fallback,
-        budget: &mut usize,
+        budget: &mut Budget,
     ) {
-        let mut branches: BTreeMap<Case, Vec<Row>> = BTreeMap::new();
-        let mut others = Vec::new();
-        for row in rows {
-            if let Some((_, case)) = row.case(subject) {
-                branches.entry(case).or_insert_with(|| others.clone()).push(row);
-            } else {
-                branches.values_mut().chain([&mut others]).for_each(|rows| rows.push(row.clone()));
+        let example = alternatives(pattern).next().expect("a pattern has an alternative");
+        let is_complete = match *example {
+            Pattern::Construct(constructor, _) => branches.of_case.len() == constructor.arities.len(),
+            Pattern::Literal(Literal::Bool(_)) => branches.of_case.len() == 2,
+            _ => false,
+        };
+        let has_default = !is_complete && (fallback.is_some() || !branches.all[0].rows.is_empty());
+        let blocks: Vec<_> = branches.all.iter().map(|_| self.block([])).collect();
+        let mut cases = Vec::new();
+        for (&case, &branch) in &branches.of_case {
+            let mut start = blocks[branch];
+            // Only jumps may lead to a shared block.
+            if branches.all[branch].case_count > 1 {
+                start = self.block([]);
+                self.frame.body.blocks[start].terminator = Terminator::Jump(blocks[branch], Vec::new());
             }
+            cases.push((case, start));
         }
-        let cases: Vec<_> = branches.keys().map(|&case| (case, self.block([]))).collect();
-        let default = (fallback.is_some() || !others.is_empty()).then(|| self.block([]));
-        self.dispatch(subject, example, &cases, default);
+        self.dispatch(subject, example, &cases, has_default.then_some(blocks[0]));
 
-        for ((_, block), mut rows) in cases.into_iter().zip(branches.into_values()) {
-            self.frame.current = block;
+        // A row is moved into its last branch, and copied into the others.
+        let order: Vec<_> = (1..blocks.len()).chain(has_default.then_some(0)).collect();
+        let mut rows: Vec<_> = rows.into_iter().map(|row| (Some(row), 0)).collect();
+        for &branch in &order {
+            branches.all[branch].rows.iter().for_each(|&number| rows[number].1 = branch);
+        }
+        for branch in order {
+            self.frame.current = blocks[branch];
+            let take = |&number: &usize| {
+                let (row, last) = &mut rows[number];
+                if *last == branch { row.take() } else { row.clone() }
+            };
+            let mut own: Vec<_> = branches.all[branch].rows.iter().filter_map(take).collect();
             let mut loaded = Loaded::default();
-            for row in &mut rows {
-                let Some((position, _)) = row.case(subject) else { continue };
-                let ((shape, first), tag, parts) = match *row.tests.remove(position).1 {
-                    Pattern::Construct(constructor, parts) => (layout(constructor), None, parts),
-                    Pattern::Exception(tag, parts) => {
-                        ((exception::SHAPE, exception::FIRST_ARGUMENT), Some(self.frame.values[&tag]), parts)
-                    }
-                    _ => continue,
-                };
-                let parts = parts.iter().enumerate().map(|(index, &part)| (first + index, part));
-                self.descend(row, (subject, tag), shape, parts, &mut loaded);
+            own.iter_mut().for_each(|row| self.pass_test(row, subject, &mut loaded));
+            self.decide(own, fallback, budget);
+        }
+    }
+
+    /// Replaces the row's test of the subject, if it has one, by the tests of the arguments.
+    fn pass_test(&mut self, row: &mut Row<'a>, subject: Atom, loaded: &mut Loaded) {
+        let Some(position) = row.test_of(subject) else { return };
+        let ((shape, first), tag, parts) = match *row.tests.remove(position).1 {
+            Pattern::Construct(constructor, parts) => (layout(constructor), None, parts),
+            Pattern::Exception(tag, parts) => {
+                ((exception::SHAPE, exception::FIRST_ARGUMENT), Some(self.frame.values[&tag]), parts)
             }
-            self.decide(rows, fallback, budget);
-        }
-        if let Some(default) = default {
-            self.frame.current = default;
-            self.decide(others, fallback, budget);
-        }
+            _ => return,
+        };
+        let parts = parts.iter().enumerate().map(|(index, &part)| (first + index, part));
+        self.descend(row, (subject, tag), shape, parts, loaded);
     }
 
     fn dispatch(&mut self, subject: Atom, example: &Pattern, cases: &[(Case, BlockId)], default: Fallback) {
@@ -256,9 +260,6 @@ impl<'a> Eraser<'a> {
         match *example {
             Pattern::Construct(constructor, _) => {
                 self.discriminate(subject, constructor, immediates, blocks, default)
-            }
-            Pattern::Literal(Literal::Bool(_)) if immediates.len() == 2 => {
-                self.switch(subject, immediates, None)
             }
             _ => self.switch(subject, immediates, default),
         }
@@ -301,61 +302,9 @@ impl<'a> Eraser<'a> {
     }
 }
 
-impl<'a> Row<'a> {
-    fn new(subject: Atom, pattern: &'a Pattern<'a>, target: BlockId) -> Row<'a> {
-        Row { tests: vec![(subject, pattern)], bound: Vec::new(), target }
-    }
-
-    /// The case that the row asks of a subject, and the position of that test.
-    fn case(&self, subject: Atom) -> Option<(usize, Case<'a>)> {
-        let position = self.tests.iter().rposition(|test| test.0 == subject)?;
-        let case = match *self.tests[position].1 {
-            Pattern::Literal(Literal::Bool(value)) => Case::Immediate(value.into()),
-            Pattern::Literal(Literal::Char(value)) => Case::Immediate(value.into()),
-            Pattern::Literal(Literal::Int(value)) => Case::Immediate(value),
-            Pattern::Literal(Literal::String(text)) => Case::String(text),
-            Pattern::Construct(constructor, []) => Case::Immediate(constructor.index as i64),
-            Pattern::Construct(constructor, _) => Case::Block(constructor.index as i64),
-            Pattern::Exception(tag, _) => Case::Exception(tag),
-            _ => return None,
-        };
-        Some((position, case))
-    }
-}
-
-/// How many rows, from the first, which stands last, take part in one test of the subject.
-fn rows_to_test(rows: &[Row], subject: Atom, pattern: &Pattern, budget: &mut usize) -> usize {
-    // Two variables may hold one tag, so an exception that is one may also be another.
-    if matches!(pattern, Pattern::Or(_) | Pattern::Exception(..)) {
-        return 1;
-    }
-    let (mut cases, mut others) = (0, 0);
-    let takes_part = |row: &&Row| {
-        let has_case = row.case(subject).is_some();
-        *(if has_case { &mut cases } else { &mut others }) += 1;
-        spend(budget, if has_case { others } else { cases })
-    };
-    rows.iter().rev().take_while(takes_part).count()
-}
-
-fn spend(budget: &mut usize, cost: usize) -> bool {
-    budget.checked_sub(cost).inspect(|&left| *budget = left).is_some()
-}
-
 fn variables<'a>(pattern: &'a Pattern<'a>) -> BTreeMap<Variable, &'a Type<'a>> {
-    let (mut variables, mut pending) = (BTreeMap::new(), vec![pattern]);
-    while let Some(pattern) = pending.pop() {
-        match *pattern {
-            Pattern::Wildcard | Pattern::Literal(_) => {}
-            Pattern::Bind(variable, ty, inner) => {
-                variables.insert(variable, ty);
-                pending.push(inner);
-            }
-            Pattern::Parts(parts) => pending.extend(parts.iter().map(|part| part.1)),
-            Pattern::Construct(_, parts) | Pattern::Exception(_, parts) => pending.extend(parts),
-            Pattern::Or(alternatives) => pending.extend(alternatives.first()),
-            Pattern::View { pattern, .. } => pending.push(pattern),
-        }
-    }
-    variables
+    let binding = |node: &Pattern<'a>| {
+        if let Pattern::Bind(variable, ty, _) = *node { Some((variable, ty)) } else { None }
+    };
+    nodes(pattern, |_| 1).filter_map(binding).collect()
 }
