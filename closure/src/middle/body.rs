@@ -180,13 +180,23 @@ impl Body {
 
     /// Whether each block is a loop's header, and whether it is in a loop.
     pub fn loops(&self) -> (SecondaryMap<BlockId, bool>, SecondaryMap<BlockId, bool>) {
+        self.loops_through(|_| true)
+    }
+
+    /// The same, for the loops that pass only through some blocks.
+    pub fn loops_through(
+        &self,
+        is_open: impl Fn(BlockId) -> bool,
+    ) -> (SecondaryMap<BlockId, bool>, SecondaryMap<BlockId, bool>) {
         let (mut is_header, mut is_repeated) = (SecondaryMap::new(), SecondaryMap::new());
         // The earliest header that a block reaches by only one back edge.
         let mut earliest = SecondaryMap::with_default(BlockId::new(self.blocks.len()));
         for (id, block) in self.blocks.iter().rev() {
             block.terminator.visit_successors(|&next| {
-                is_header[next] |= next <= id;
-                earliest[id] = earliest[id].min(if next <= id { next } else { earliest[next] });
+                if is_open(next) {
+                    is_header[next] |= next <= id;
+                    earliest[id] = earliest[id].min(if next <= id { next } else { earliest[next] });
+                }
             });
             is_repeated[id] = earliest[id] <= id;
         }

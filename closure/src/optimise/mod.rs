@@ -1,8 +1,11 @@
 //! The passes over the middle IR, in the order they run.
 
 mod census;
+mod extract;
 mod flow;
+mod frames;
 mod globals;
+mod liveness;
 mod local;
 mod parameters;
 mod peel;
@@ -17,9 +20,10 @@ use crate::middle::{Body, Program};
 pub type Pass = (&'static str, fn(&mut Program));
 
 pub fn passes(optimise: bool) -> &'static [Pass] {
-    if optimise { OPTIMISING } else { &[SPLIT] }
+    if optimise { OPTIMISING } else { &[FRAMES, SPLIT] }
 }
 
+const FRAMES: Pass = ("slim recursive frames", frames::slim_recursive_frames);
 const SPLIT: Pass = ("split huge functions", split::split_huge_functions);
 
 const OPTIMISING: &[Pass] = &[
@@ -40,6 +44,7 @@ const OPTIMISING: &[Pass] = &[
     ("sink", |program| each_body(program, local::sink)),
     ("choose layouts", flow::choose_layouts),
     ("make selects", |program| each_body(program, local::make_selects)),
+    FRAMES,
     SPLIT,
 ];
 
