@@ -24,7 +24,7 @@ pub struct Cost {
     pub peak_kib: u64,
 }
 
-pub const SHAPES: [Shape; 20] = [
+pub const SHAPES: [Shape; 25] = [
     shape("functions", 20_000, |n| program(functions(1..=n), &format!("f{n} zero"))),
     shape("functions-reversed", 20_000, |n| program(functions((1..=n).rev()), &format!("f{n} zero"))),
     shape("functions-shuffled", 20_000, |n| {
@@ -89,6 +89,27 @@ pub const SHAPES: [Shape; 20] = [
         let definitions =
             format!("data t = {variants};\nindex c = match c with {arms} end;\nall = [{values}];");
         program(definitions, "List.foldLeft (fun most c => Int.max most (index c)) 0 all")
+    }),
+    shape("alternatives", 2_000, |n| {
+        let digits = each(1..=n, |_| "('0' | '1' | '2' | '3' | '4' | '5' | '6' | '7' | '8' | '9'),".into());
+        let test = format!("digits text = match String.toList text with | [{digits}] => {n} | _ => 0 end;");
+        program(test, &format!("digits (String.make (zero + {n}) '7')"))
+    }),
+    shape("alternatives-in-fields", 2_000, |n| {
+        let tests = each(1..=n, |i| format!("f{i} = (None | Some true | Some false);"));
+        form(n, &format!("| {{{tests}}} => {n}"))
+    }),
+    shape("one-field-an-arm", 2_000, |n| {
+        form(n, &(each(1..=n, |i| format!("| {{f{i} = Some true}} => {i}")) + "| _ => 0"))
+    }),
+    shape("no-catch-all", 2_000, |n| {
+        let rest = each(1..=n, |i| format!("f{i} = (None | Some false);"));
+        form(n, &(each(1..=n, |i| format!("| {{f{i} = Some true}} => {i}")) + &format!("| {{{rest}}} => 0")))
+    }),
+    shape("wide-arm", 2_000, |n| {
+        let calls = each(1..=n, |_| "depth (n + 1),".into());
+        let body = format!("if n == 0 then 0 else if n > 0 then 1 + depth (n - 1) else List.sum [{calls}]");
+        program(format!("depth n = {body};"), &format!("depth (zero + {n}) + depth (zero - 1)"))
     }),
     shape("signature", 5_000, |n| {
         program(signature(n) + "M : S = {" + &structure(n) + "};", &format!("M.get{n} M.v{n}"))
@@ -183,6 +204,16 @@ fn shuffled(count: usize) -> Vec<usize> {
 
 fn functions(indices: impl Iterator<Item = usize>) -> String {
     each(indices, |i| format!("f{i} x = f{} x + 1;", i - 1)) + "f0 x = x + 0;"
+}
+
+/// Matches a record of so many fields, of which only the last is `Some true`.
+fn form(count: usize, arms: &str) -> String {
+    let types = each(1..=count, |i| format!("f{i} : option bool;"));
+    let values = each(1..=count, |i| format!("f{i} = Some {};", i == count));
+    let definitions = format!(
+        "test (form : {{{types}}}) = match form with {arms} end;\nforms = Array.make 1 {{{values}}};"
+    );
+    program(definitions, "test forms.[zero]")
 }
 
 fn signature(count: usize) -> String {

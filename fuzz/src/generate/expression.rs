@@ -47,6 +47,7 @@ impl Generator {
                 self.elimination(ty, mode, size).unwrap_or_else(|| self.expression_by_rule(ty, mode, size))
             }
             6..9 if !ty.suits('k') => self.introduction(ty, mode, size),
+            9 if self.one_in(4) => self.table(ty, mode, size),
             9..11 => self.matching(ty, mode, size),
             11..13 if size > 3 => self.scoped(|this| this.local_definition(ty, mode, size)),
             13 if self.one_in(2) => self.handling(ty, mode, size),

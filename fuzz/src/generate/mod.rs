@@ -3,9 +3,11 @@
 //! Generation is directed by types. The forms that follow the shape of a type are made in Rust, and
 //! all others come from the templates in the two `.rules` files, which `template` explains. Every
 //! name is bound once, and every compound expression has brackets, for the shrinker to work on.
+//! A third of the programs are made of statements instead, by `imperative`.
 
 mod data;
 mod expression;
+mod imperative;
 mod module;
 mod pattern;
 mod show;
@@ -19,7 +21,7 @@ use types::Type;
 /// The same seed always gives the same program.
 pub fn generate(seed: u64) -> String {
     let mut generator = Generator { random: Rng::with_seed(seed), names: 0, scope: Vec::new() };
-    generator.program()
+    if generator.one_in(3) { generator.imperative_program() } else { generator.program() }
 }
 
 /// A counter that no optimiser can see through, so that not everything is a constant.

@@ -3,6 +3,14 @@
 use super::types::Type;
 use super::{Generator, Mode, Value};
 
+/// Subjects, each with patterns that together fit every value.
+const COLUMNS: [(&str, &[&str]); 4] = [
+    ("tick () % 3 == 0", &["true", "false"]),
+    ("tick () % 4", &["0", "1", "3", "_"]),
+    ("(if tick () % 3 == 0 then None else Some (tick () % 4 < 2))", &["None", "Some true", "Some false"]),
+    ("List.init (tick () % 3) (fun _ => tick () % 2 == 0)", &["[]", "[true]", "false :: _", "_ :: _ :: _"]),
+];
+
 impl Generator {
     pub fn matching(&mut self, ty: &Type, mode: Mode, size: usize) -> String {
         let subject = self.random_type(2);
@@ -24,6 +32,36 @@ impl Generator {
                 }
             }
             None => text += &self.arm(ty, mode, size, false, |this| this.total_pattern(&subject)),
+        }
+        text + " end)"
+    }
+
+    /// A match on many columns, whose arms test a few each, often with alternatives. Its last arms take
+    /// the cases of one column, so both checkers must prove that it misses none.
+    pub fn table(&mut self, ty: &Type, mode: Mode, size: usize) -> String {
+        let columns: Vec<_> = (0..self.random.usize(3..10)).map(|_| self.pick(&COLUMNS)).collect();
+        let row = |tests: &[(usize, String)]| {
+            let test = |column| tests.iter().find(|test| test.0 == column).map_or("_", |test| &test.1);
+            format!("({})", (0..columns.len()).map(test).collect::<Vec<_>>().join(", "))
+        };
+        let random_row = |this: &mut Self| {
+            let test = |_| {
+                let column = this.random.usize(..columns.len());
+                let count = this.random.usize(1..columns[column].1.len());
+                let cases = this.random.choose_multiple(columns[column].1.iter().copied(), count);
+                (column, format!("({})", cases.join(" | ")))
+            };
+            row(&(0..columns.len() / 2).map(test).collect::<Vec<_>>())
+        };
+        let subjects: Vec<_> = columns.iter().map(|column| column.0).collect();
+        let mut text = format!("(match ({}) with", subjects.join(", "));
+        for _ in 0..self.random.usize(2..10) {
+            let rows: Vec<_> = (0..self.pick(&[1, 1, 2])).map(|_| random_row(self)).collect();
+            text += &self.arm(ty, mode, size / 8, true, |_| rows.join(" | "));
+        }
+        let last = self.random.usize(..columns.len());
+        for case in columns[last].1 {
+            text += &self.arm(ty, mode, size / 8, false, |_| row(&[(last, case.to_string())]));
         }
         text + " end)"
     }
