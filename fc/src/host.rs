@@ -4,8 +4,8 @@ use std::io;
 
 /// The system calls that the interpreter needs. Descriptors 0, 1 and 2 are the standard streams.
 ///
-/// The interpreter buffers standard output and tries again after `ErrorKind::Interrupted`, so a host
-/// need do neither. A failure reaches the program as its `raw_os_error`.
+/// The interpreter tries again after `ErrorKind::Interrupted`, so a host need not. A failure
+/// reaches the program as its `raw_os_error`.
 pub trait Host {
     /// Gives a new descriptor.
     fn open(&mut self, path: &[u8], mode: OpenMode) -> io::Result<i64>;
@@ -14,6 +14,14 @@ pub trait Host {
     /// Writes all of the bytes.
     fn write(&mut self, descriptor: i64, bytes: &[u8]) -> io::Result<()>;
     fn close(&mut self, descriptor: i64) -> io::Result<()>;
+    /// Writes to standard output, perhaps through a buffer.
+    fn print(&mut self, text: &[u8]) -> io::Result<()> {
+        self.write(1, text)
+    }
+    /// Writes out what `print` has kept back.
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
     /// Without the program's name.
     fn arguments(&self) -> &[Vec<u8>];
     /// Each entry is `NAME=value`.

@@ -1,10 +1,11 @@
 //! The fixed map of the address space, and areas that grow and shrink within it.
 //!
-//! Only what is in use is mapped, so the runtime starts under any `ulimit -v`. All of it lies below
-//! 256 GiB, which suits 39-bit kernels and leaves qemu-user its own ranges.
+//! Only what is in use is mapped, so only that counts against `ulimit -v` and `ulimit -d`. All of it lies
+//! below 256 GiB, which suits 39-bit kernels and leaves qemu-user its own ranges.
 
 use core::ops::Range;
 
+use crate::stack_memory;
 use crate::system::{self, Advice};
 use crate::value::Address;
 
@@ -23,6 +24,13 @@ pub const MARK_STACK: Range<Address> = 32 * GIB..44 * GIB;
 pub const MARK_TABLE: Range<Address> = 44 * GIB..48 * GIB;
 pub const OLD: Range<Address> = 48 * GIB..152 * GIB;
 pub const LARGE: Range<Address> = 152 * GIB..255 * GIB;
+
+/// Maps zeros, at the cost of the stack's spare memory if need be.
+#[must_use]
+pub fn map_for_heap(address: Address, size: usize) -> bool {
+    // SAFETY: no frame lies in what is released.
+    system::map(address, size) || (unsafe { stack_memory::release_spare() } && system::map(address, size))
+}
 
 /// A range of addresses, of which a prefix is mapped.
 pub struct Area {
@@ -59,7 +67,7 @@ impl Area {
     #[cold]
     fn map_more(&mut self, end: Address) -> bool {
         let (start, end) = (self.end, self.round(end));
-        if end > self.range.end || !system::map(start, end - start) {
+        if end > self.range.end || !map_for_heap(start, end - start) {
             return false;
         }
         // Small programs do better without huge pages, each of which must be cleared whole.

@@ -23,6 +23,8 @@ macro_rules! entries {
             cross_barrier = sym stack::cross_barrier,
             switch = sym stack::switch,
             leave = sym stack::leave,
+            side_stack = sym start::SIDE_STACK,
+            side_stack_size = const start::SIDE_STACK_SIZE,
             stack_top = const STACK.end,
             young_start = const abi::YOUNG_START,
             young_mask = const abi::YOUNG_MASK as i64,

@@ -3,8 +3,7 @@
 use core::fmt::{Arguments, Write};
 
 use crate::output::{self, StandardError};
-use crate::system::{self, SignalInformation};
-use crate::{heap, stack};
+use crate::{heap, system};
 
 pub const FATAL_STATUS: usize = 2;
 /// `EX_SOFTWARE`.
@@ -32,13 +31,6 @@ pub fn internal_error(what: Arguments) -> ! {
         "internal error: {what}\nThis is a compiler bug, not a fault of the program."
     );
     system::exit(INTERNAL_STATUS)
-}
-
-pub unsafe extern "C" fn on_fault(signal: i32, information: &SignalInformation) -> ! {
-    if signal as usize == system::SIGNAL_SEGMENTATION && stack::is_guard(information.address) {
-        abort(b"stack overflow")
-    }
-    internal_error(format_args!("signal {signal} at address {:#x}", information.address))
 }
 
 pub fn stop(status: usize, message: &[&[u8]]) -> ! {

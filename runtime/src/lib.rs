@@ -5,15 +5,17 @@
 //!
 //! # Safety
 //!
-//! A program has one thread, and its only signal handler never returns, so the state of each module
-//! is a `Global`. An `unsafe fn` here requires that start-up has run and that its arguments are what
-//! their names say. A value is stale after any call that may collect, unless it is in a root.
+//! A program has one thread, so the state of each module is a `Global`. Its only signal handler returns
+//! only from `stack_memory::grow_to`, which may thus interrupt any code on the machine stack. An
+//! `unsafe fn` here requires that start-up has run and that its arguments are what their names say. A
+//! value is stale after any call that may collect, unless it is in a root.
 
 #![no_std]
 
 #[macro_use]
 mod arch;
 mod address_space;
+mod budget;
 mod entries;
 mod fatal;
 mod frames;
@@ -22,7 +24,9 @@ mod memory;
 mod output;
 mod primitive;
 mod settings;
+mod signals;
 mod stack;
+mod stack_memory;
 mod start;
 mod system;
 mod value;

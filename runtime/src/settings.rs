@@ -1,7 +1,7 @@
-//! The environment variables that tune the runtime, and the limits that the system sets.
+//! The environment variables that tune the runtime.
 
 use crate::address_space::{GIB, KIB, MIB};
-use crate::{fatal, system};
+use crate::fatal;
 
 #[derive(Default)]
 pub struct Settings {
@@ -36,24 +36,6 @@ impl Settings {
         }
         settings
     }
-}
-
-/// A little less than the kernel would kill the program for taking.
-pub fn usable_memory() -> usize {
-    let limits = [
-        system::physical_memory(),
-        read_size(b"/sys/fs/cgroup/memory.max"),
-        read_size(b"/sys/fs/cgroup/memory/memory.limit_in_bytes"),
-    ];
-    limits.into_iter().flatten().min().unwrap_or(usize::MAX) / 8 * 7
-}
-
-fn read_size(path: &[u8]) -> Option<usize> {
-    let descriptor = usize::try_from(system::open(path, system::OPEN_READ)).ok()?;
-    let mut text = [0; 32];
-    let length = system::read(descriptor, &mut text);
-    system::close(descriptor);
-    parse_size(text[..usize::try_from(length).ok()?].trim_ascii())
 }
 
 fn parse_size(text: &[u8]) -> Option<usize> {

@@ -17,17 +17,14 @@ use core::{mem, ptr};
 
 use r1ml_layout::{Header, Kind};
 
-use crate::address_space::{GIB, HUGE_PAGE, PAGE, STACK};
+use crate::address_space::STACK;
 use crate::arch::{self, REGISTERS};
 use crate::frames::{self, LINK_SIZE, return_slot};
-use crate::settings::{self, Settings};
+use crate::settings::Settings;
 use crate::start::descriptor;
-use crate::system::{self, Advice};
 use crate::value::{Address, UNIT, Value, WORD, field, header, is_block, load, store};
 use crate::{Global, fatal, heap};
 
-const DEFAULT_SIZE: usize = GIB;
-const MAX_SIZE: usize = 16 * GIB;
 /// The link of the first function of a stack.
 const FIRST_LINK: Address = STACK.end - LINK_SIZE;
 
@@ -39,8 +36,6 @@ const FRAMES: usize = 2;
 const CHUNK_OVERHEAD: usize = field(0, FRAMES);
 
 struct Stack {
-    /// The lowest address that is mapped.
-    limit: Address,
     floor: Address,
     /// The link beyond which frames hold no young value; at most `floor`.
     watermark: Address,
@@ -58,7 +53,6 @@ struct Stack {
 }
 
 static STATE: Global<Stack> = Global::new(Stack {
-    limit: STACK.end,
     floor: FIRST_LINK,
     watermark: FIRST_LINK,
     displaced_return: 0,
@@ -76,29 +70,11 @@ pub struct Resumption {
 }
 
 pub unsafe fn initialise(settings: &Settings) -> Resumption {
-    // An endless recursion must meet the guard before the kernel kills it for want of memory.
-    let affordable = || (settings::usable_memory() / 2).min(system::address_space_limit() / 3);
-    let size = settings.stack_size.unwrap_or_else(|| DEFAULT_SIZE.min(affordable()));
-    let mut size = size.min(MAX_SIZE).next_multiple_of(PAGE);
-    while !system::map(STACK.end - size, size) {
-        if size <= PAGE || settings.stack_size.is_some() {
-            fatal::out_of_memory();
-        }
-        size = (size / 2).next_multiple_of(PAGE);
-    }
-    if size > HUGE_PAGE {
-        system::advise(STACK.end - size, size - HUGE_PAGE, Advice::HugePages);
-    }
     let stack = STATE.get();
-    stack.limit = STACK.end - size;
     if settings.stress {
         (stack.watermark_stride, stack.chunk_size) = (2, LINK_SIZE);
     }
     Resumption { place: descriptor().main as Address, argument: UNIT }
-}
-
-pub unsafe fn is_guard(address: Address) -> bool {
-    (STACK.start..STATE.get().limit).contains(&address)
 }
 
 /// The bytes of frames that are not frozen.
@@ -121,7 +97,7 @@ pub unsafe extern "C" fn current() -> Value {
     STATE.get().current
 }
 
-/// Runs on the kernel's stack, as does `leave`.
+/// Runs on the side stack, as does `leave`.
 pub unsafe extern "C" fn switch(target: Value) -> Resumption {
     let mut roots = [target];
     // With no block to stand for it, nothing could resume this stack.

@@ -8,7 +8,7 @@ use r1ml_layout::abi::{self, Descriptor};
 use crate::address_space::KIB;
 use crate::settings::Settings;
 use crate::stack::{self, Resumption};
-use crate::{Global, fatal, heap, system};
+use crate::{Global, heap, signals, stack_memory};
 
 /// C strings that the kernel has put on the first stack.
 #[derive(Clone, Copy)]
@@ -17,8 +17,9 @@ pub struct Strings(&'static [*const c_char]);
 pub static ARGUMENTS: Global<Strings> = Global::new(Strings(&[]));
 pub static ENVIRONMENT: Global<Strings> = Global::new(Strings(&[]));
 
-const SIGNAL_STACK_SIZE: usize = 64 * KIB;
-static SIGNAL_STACK: Global<[u8; SIGNAL_STACK_SIZE]> = Global::new([0; SIGNAL_STACK_SIZE]);
+/// Start-up and switches run here, and not on the kernel's stack, which `ulimit -s` may make tiny.
+pub static SIDE_STACK: Global<[u128; SIDE_STACK_SIZE / 16]> = Global::new([0; _]);
+pub const SIDE_STACK_SIZE: usize = 64 * KIB;
 
 pub fn descriptor() -> &'static Descriptor {
     // SAFETY: the linker puts it there, in read-only memory.
@@ -45,14 +46,9 @@ pub unsafe extern "C" fn initialise(kernel_stack: *const usize) -> Resumption {
     let environment = Strings(slice::from_raw_parts(entries, count));
     *ENVIRONMENT.get() = environment;
 
-    system::set_signal_stack(SIGNAL_STACK.get().as_mut_ptr() as usize, SIGNAL_STACK_SIZE);
-    system::handle_signal(system::SIGNAL_SEGMENTATION, fatal::on_fault);
-    system::handle_signal(system::SIGNAL_ILLEGAL_INSTRUCTION, fatal::on_fault);
-    // These two come back as failed writes.
-    system::ignore_signal(system::SIGNAL_PIPE);
-    system::ignore_signal(system::SIGNAL_FILE_SIZE);
-
+    signals::initialise();
     let settings = Settings::read((0..count).map(|index| environment.get(index)));
     heap::initialise(&settings);
+    stack_memory::initialise(&settings);
     stack::initialise(&settings)
 }

@@ -1,6 +1,6 @@
 //! Linux system calls. A failure is a negated error number.
 
-use crate::arch::{number, system_call};
+use crate::arch::{number, signal_return, system_call};
 use crate::value::Address;
 
 pub const INPUT: usize = 0;
@@ -10,6 +10,7 @@ pub const ERROR: usize = 2;
 pub const INTERRUPTED: isize = -4;
 pub const WOULD_BLOCK: isize = -11;
 pub const INVALID: isize = -22;
+pub const TOO_MANY_FILES: isize = -24;
 pub const BROKEN_PIPE: isize = -32;
 pub const NAME_TOO_LONG: isize = -36;
 
@@ -17,10 +18,20 @@ pub const OPEN_READ: usize = 0;
 pub const OPEN_REPLACE: usize = 0o1101;
 pub const OPEN_APPEND: usize = 0o2101;
 
-pub const SIGNAL_ILLEGAL_INSTRUCTION: usize = 4;
-pub const SIGNAL_SEGMENTATION: usize = 11;
-pub const SIGNAL_PIPE: usize = 13;
-pub const SIGNAL_FILE_SIZE: usize = 25;
+#[derive(Clone, Copy)]
+pub enum Signal {
+    IllegalInstruction = 4,
+    Bus = 7,
+    Segmentation = 11,
+    Pipe = 13,
+    FileSize = 25,
+}
+
+#[derive(Clone, Copy)]
+pub enum Resource {
+    Data = 2,
+    AddressSpace = 9,
+}
 
 #[derive(Clone, Copy)]
 pub enum Advice {
@@ -37,8 +48,16 @@ pub enum Clock {
 /// The start of the kernel's `siginfo_t`.
 #[repr(C)]
 pub struct SignalInformation {
-    codes: [i32; 4],
-    pub address: Address,
+    number_and_error: [i32; 2],
+    code: i32,
+    address: Address,
+}
+
+impl SignalInformation {
+    /// A signal that a process has sent has none.
+    pub fn fault_address(&self) -> Option<Address> {
+        (self.code > 0).then_some(self.address)
+    }
 }
 
 pub fn exit(status: usize) -> ! {
@@ -64,7 +83,7 @@ pub fn open(path: &[u8], flags: usize) -> isize {
         // SAFETY: the path ends in a zero.
         match unsafe { call(number::OPENAT, arguments) } {
             INTERRUPTED => {}
-            result => return result,
+            result => return above_standard(result),
         }
     }
 }
@@ -112,12 +131,11 @@ pub fn nanoseconds(clock: Clock) -> u64 {
     time[0] * 1_000_000_000 + time[1]
 }
 
-/// What `ulimit -v` allows, in bytes.
-pub fn address_space_limit() -> usize {
-    const ADDRESS_SPACE: usize = 9;
+/// The soft limit, or `usize::MAX` if there is none.
+pub fn limit(resource: Resource) -> usize {
     let mut limits = [usize::MAX; 2];
     // SAFETY: the array is an `rlimit`.
-    unsafe { call(number::PRLIMIT, [0, ADDRESS_SPACE, 0, limits.as_mut_ptr() as usize]) };
+    unsafe { call(number::PRLIMIT, [0, resource as usize, 0, limits.as_mut_ptr() as usize]) };
     limits[0]
 }
 
@@ -159,18 +177,33 @@ pub unsafe fn set_signal_stack(address: Address, size: usize) {
 }
 
 /// The handler runs on the signal stack.
-pub unsafe fn handle_signal(signal: usize, handler: unsafe extern "C" fn(i32, &SignalInformation) -> !) {
-    // x86-64 insists on a restorer, even for a handler that never returns.
+pub unsafe fn handle_signal(signal: Signal, handler: unsafe extern "C" fn(i32, &SignalInformation)) {
     const INFORMATION_ON_STACK_WITH_RESTORER: usize = 0x0c00_0004;
-    set_signal_action(signal, [handler as usize, INFORMATION_ON_STACK_WITH_RESTORER, handler as usize, 0]);
+    set_signal_action(signal, [handler as usize, INFORMATION_ON_STACK_WITH_RESTORER, signal_return(), 0]);
 }
 
-pub unsafe fn ignore_signal(signal: usize) {
+pub unsafe fn ignore_signal(signal: Signal) {
     set_signal_action(signal, [1, 0, 0, 0]);
 }
 
-unsafe fn set_signal_action(signal: usize, action: [usize; 4]) {
-    call(number::RT_SIGACTION, [signal, action.as_ptr() as usize, 0, 8]);
+pub unsafe fn unblock_signals(signals: &[Signal]) {
+    const UNBLOCK: usize = 1;
+    let set = signals.iter().fold(0u64, |set, &signal| set | 1 << (signal as u32 - 1));
+    call(number::RT_SIGPROCMASK, [UNBLOCK, &raw const set as usize, 0, 8]);
+}
+
+unsafe fn set_signal_action(signal: Signal, action: [usize; 4]) {
+    call(number::RT_SIGACTION, [signal as usize, action.as_ptr() as usize, 0, 8]);
+}
+
+/// Takes the result of a call that makes a descriptor, and moves it from the place of a closed standard one.
+fn above_standard(result: isize) -> isize {
+    const DUPLICATE_CLOSE_ON_EXECUTE: usize = 1030;
+    let descriptor @ INPUT..=ERROR = result as usize else { return result };
+    // SAFETY: the call touches no memory.
+    let moved = unsafe { call(number::FCNTL, [descriptor, DUPLICATE_CLOSE_ON_EXECUTE, ERROR + 1]) };
+    close(descriptor);
+    if moved < 0 { TOO_MANY_FILES } else { moved }
 }
 
 /// Reads or writes, trying again if interrupted and waiting for a descriptor that does not block.

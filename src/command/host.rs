@@ -1,28 +1,31 @@
 //! The operating system, as an interpreted program sees it.
 
+use std::collections::HashMap;
 use std::ffi::{OsStr, OsString};
-use std::fs::{File, OpenOptions};
-use std::io::{self, Read, Write};
-use std::os::fd::AsFd;
+use std::fs::File;
+use std::io;
+use std::os::fd::{AsFd, AsRawFd, BorrowedFd};
 use std::os::unix::ffi::OsStrExt;
 use std::time::{SystemTime, UNIX_EPOCH};
 
 use r1ml_fc::{Host, OpenMode};
+use rustix::fs::OFlags;
 use rustix::io::Errno;
+use rustix::stdio::{stderr, stdin, stdout};
+
+use super::{descriptor, output};
 
 pub struct System {
-    /// Indexed by the program's descriptors.
-    files: Vec<Option<File>>,
+    /// What the program has opened, by descriptor.
+    files: HashMap<i64, File>,
     arguments: Vec<Vec<u8>>,
     environment: Vec<Vec<u8>>,
 }
 
 impl System {
     pub fn new(arguments: &[OsString]) -> System {
-        // Copies of the descriptors, because Rust's own streams buffer and hide some failures.
-        let copy = |stream: &dyn AsFd| stream.as_fd().try_clone_to_owned().ok().map(File::from);
         System {
-            files: vec![copy(&io::stdin()), copy(&io::stdout()), copy(&io::stderr())],
+            files: HashMap::new(),
             arguments: arguments.iter().map(|argument| argument.as_bytes().to_vec()).collect(),
             environment: std::env::vars_os()
                 .map(|(name, value)| [name.as_bytes(), value.as_bytes()].join(&b'='))
@@ -30,39 +33,47 @@ impl System {
         }
     }
 
-    fn slot(&mut self, descriptor: i64) -> Option<&mut Option<File>> {
-        self.files.get_mut(usize::try_from(descriptor).ok()?)
-    }
-
-    fn file(&mut self, descriptor: i64) -> io::Result<&mut File> {
-        self.slot(descriptor).and_then(Option::as_mut).ok_or(Errno::BADF.into())
+    fn borrow(&self, descriptor: i64) -> io::Result<BorrowedFd<'_>> {
+        match descriptor {
+            0 => Ok(stdin()),
+            1 => Ok(stdout()),
+            2 => Ok(stderr()),
+            _ => self.files.get(&descriptor).map(File::as_fd).ok_or(Errno::BADF.into()),
+        }
     }
 }
 
 impl Host for System {
     fn open(&mut self, path: &[u8], mode: OpenMode) -> io::Result<i64> {
-        let mut options = OpenOptions::new();
-        match mode {
-            OpenMode::Read => options.read(true),
-            OpenMode::Replace => options.write(true).create(true).truncate(true),
-            OpenMode::Append => options.append(true).create(true),
+        let flags = match mode {
+            OpenMode::Read => OFlags::RDONLY,
+            OpenMode::Replace => OFlags::WRONLY | OFlags::CREATE | OFlags::TRUNC,
+            OpenMode::Append => OFlags::WRONLY | OFlags::CREATE | OFlags::APPEND,
         };
-        let file = options.open(OsStr::from_bytes(path))?;
-        while self.files.len() > 3 && self.files.pop_if(|last| last.is_none()).is_some() {}
-        self.files.push(Some(file));
-        Ok(self.files.len() as i64 - 1)
+        let file = descriptor::open(OsStr::from_bytes(path).as_ref(), flags, 0o666)?;
+        let descriptor = file.as_raw_fd().into();
+        self.files.insert(descriptor, file);
+        Ok(descriptor)
     }
 
     fn read(&mut self, descriptor: i64, buffer: &mut [u8]) -> io::Result<usize> {
-        self.file(descriptor)?.read(buffer)
+        descriptor::read(self.borrow(descriptor)?, buffer)
     }
 
     fn write(&mut self, descriptor: i64, bytes: &[u8]) -> io::Result<()> {
-        self.file(descriptor)?.write_all(bytes)
+        descriptor::write_all(self.borrow(descriptor)?, bytes)
     }
 
     fn close(&mut self, descriptor: i64) -> io::Result<()> {
-        self.slot(descriptor).and_then(Option::take).map(drop).ok_or(Errno::BADF.into())
+        self.files.remove(&descriptor).map(drop).ok_or(Errno::BADF.into())
+    }
+
+    fn print(&mut self, text: &[u8]) -> io::Result<()> {
+        output::print(text)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        output::flush()
     }
 
     fn arguments(&self) -> &[Vec<u8>] {

@@ -1,14 +1,22 @@
-//! Running out of memory while compiling. Rust would abort, and only an allocator gets to act first.
+//! Running out of memory. Rust would abort, and only an allocator gets to act first.
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::panic::PanicHookInfo;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::{REFUSED, terminal};
+use super::{FATAL, REFUSED, output, terminal};
 
-/// From now on a failed allocation is left to its caller: the interpreter reports its own.
-pub fn leave_failures_to_the_caller() {
+/// Leaves a failed allocation to the work, which asks for memory only to learn how much there is.
+pub fn probe<T>(work: impl FnOnce() -> T) -> T {
     IS_WATCHING.store(false, Ordering::Relaxed);
+    let result = work();
+    IS_WATCHING.store(true, Ordering::Relaxed);
+    result
+}
+
+/// From now on it is the interpreted program that runs out of memory, and not the compiler.
+pub fn blame_the_program() {
+    IS_INTERPRETING.store(true, Ordering::Relaxed);
 }
 
 /// Ends the process if this panic says that no memory could be mapped for more stack.
@@ -23,6 +31,7 @@ struct Watched;
 #[global_allocator]
 static ALLOCATOR: Watched = Watched;
 static IS_WATCHING: AtomicBool = AtomicBool::new(true);
+static IS_INTERPRETING: AtomicBool = AtomicBool::new(false);
 
 // SAFETY: each method passes its arguments to `System`, and returns what that does or not at all.
 #[allow(unsafe_code)]
@@ -53,6 +62,11 @@ fn watch(block: *mut u8) -> *mut u8 {
 
 /// Allocates nothing.
 fn give_up() -> ! {
+    if IS_INTERPRETING.load(Ordering::Relaxed) {
+        _ = output::flush();
+        terminal::tell("error: out of memory\n");
+        std::process::exit(FATAL.into())
+    }
     terminal::tell("error: out of memory: compiling this program takes more than the system allows\n");
     std::process::exit(REFUSED.into())
 }

@@ -1,23 +1,32 @@
 //! What each subcommand does, and the status it ends with.
 
 mod arguments;
+mod descriptor;
 mod disk;
 mod host;
+mod launch;
+mod limits;
 mod memory;
 mod native;
+mod output;
+mod process;
 mod terminal;
 
+use std::ffi::OsStr;
 use std::path::Path;
-use std::process::ExitCode;
 
 use bumpalo::Bump;
 use clap::Parser;
-use r1ml::{Analysis, Timings};
+use r1ml::{Analysis, Colour, Timings};
 use r1ml_fc as fc;
+use rustix::stdio::{stderr, stdout};
 
 use arguments::{Arguments, Command, Flags, Invocation};
 
 const REFUSED: u8 = 1;
+const BAD_USAGE: u8 = 2;
+/// Of an interpreted program.
+const FATAL: u8 = 2;
 /// `EX_SOFTWARE`.
 const COMPILER_BUG: u8 = 70;
 
@@ -29,21 +38,17 @@ enum Failure {
     Bug(String),
 }
 
-pub fn main() -> ExitCode {
+fn main<'a>(words: impl Iterator<Item = &'a OsStr>) -> u8 {
     std::panic::set_hook(Box::new(|panic| {
         memory::give_up_if_out_of_stack(panic);
         report_bug(&panic.to_string());
         std::process::exit(COMPILER_BUG.into());
     }));
-    let arena = Bump::new();
-    let outcome = match Arguments::parse().command {
-        Command::Run(invocation) => native::run(&arena, &invocation),
-        Command::Build(build) => native::build(&arena, &build),
-        Command::Targets => native::targets(),
-        Command::Check { file, types, flags } => check(&arena, &file, types, flags),
-        Command::Eval(invocation) => eval(&arena, &invocation),
-    };
-    ExitCode::from(outcome.unwrap_or_else(|failure| match failure {
+    let outcome = limits::with_enough_stack(|| match Arguments::try_parse_from(words) {
+        Ok(arguments) => obey(arguments.command),
+        Err(usage) => show_usage(&usage),
+    });
+    outcome.unwrap_or_else(|failure| match failure {
         Failure::Program => REFUSED,
         Failure::Message(message) => {
             terminal::tell(&r1ml::render_failure(&message, terminal::colour()));
@@ -53,7 +58,31 @@ pub fn main() -> ExitCode {
             report_bug(&details);
             COMPILER_BUG
         }
-    }))
+    })
+}
+
+fn obey(command: Command) -> Result<u8, Failure> {
+    let arena = Bump::new();
+    match command {
+        Command::Run(invocation) => native::run(&arena, &invocation),
+        Command::Build(build) => native::build(&arena, &build),
+        Command::Targets => native::targets(),
+        Command::Check { file, types, flags } => check(&arena, &file, types, flags),
+        Command::Eval(invocation) => eval(&arena, &invocation),
+    }
+}
+
+/// Shows what is wrong with the command line, or the help or version that it asks for.
+fn show_usage(usage: &clap::Error) -> Result<u8, Failure> {
+    let text = |stream| match terminal::colour_for(stream) {
+        Colour::On => usage.render().ansi().to_string(),
+        Colour::Off => usage.render().to_string(),
+    };
+    if usage.use_stderr() {
+        terminal::tell(&text(stderr()));
+        return Ok(BAD_USAGE);
+    }
+    print(text(stdout()).as_bytes())
 }
 
 fn check(arena: &Bump, file: &Path, types: bool, flags: Flags) -> Result<u8, Failure> {
@@ -68,8 +97,10 @@ fn eval(arena: &Bump, invocation: &Invocation) -> Result<u8, Failure> {
     let (analysis, program) = elaborate(arena, invocation.file(), false, invocation.flags, &mut timings)?;
     show_timings(invocation.flags, &timings);
     let mut system = host::System::new(invocation.arguments());
-    memory::leave_failures_to_the_caller();
-    Ok(fc::interpret(&program, &mut system, &|site| analysis.place(site)))
+    let limits = memory::probe(limits::for_interpreter);
+    memory::blame_the_program();
+    let status = fc::interpret_within(&program, &mut system, &|site| analysis.place(site), limits);
+    Ok(status.expect("2^64 steps take centuries"))
 }
 
 /// The phases that every subcommand starts with. Shows the program's errors and warnings.

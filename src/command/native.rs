@@ -1,5 +1,6 @@
 //! The subcommands that make machine code.
 
+use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
 use bumpalo::Bump;
@@ -9,7 +10,7 @@ use r1ml_codegen::{self as codegen, Target};
 use r1ml_fc as fc;
 
 use super::arguments::{Build, Flags, Form, Invocation};
-use super::{Failure, disk, elaborate, print, show_timings};
+use super::{Failure, disk, elaborate, launch, limits, print, show_timings};
 
 pub fn run(arena: &Bump, invocation: &Invocation) -> Result<u8, Failure> {
     let (file, flags, target) = (invocation.file(), invocation.flags, Target::host());
@@ -18,11 +19,14 @@ pub fn run(arena: &Bump, invocation: &Invocation) -> Result<u8, Failure> {
     let (analysis, program) = elaborate(arena, file, false, flags, &mut timings)?;
     let executable = compile(&analysis, &program, None, target, flags, &mut timings)?;
     show_timings(flags, &timings);
-    let Err(error) = disk::execute(&executable, file.as_os_str(), invocation.arguments());
-    Err(Failure::Message(format!(
-        "cannot start the program: {}\nTry `r1ml build`, and run the file that it writes.",
-        r1ml::cause(&error)
-    )))
+    let Err(error) = launch::launch(&executable, &invocation.words);
+    let advice = match error.kind() {
+        ErrorKind::FileTooLarge => {
+            format!("It has {} bytes, more than `ulimit -f` allows.", executable.len())
+        }
+        _ => "Try `r1ml build`, and run the file that it writes.".into(),
+    };
+    Err(Failure::Message(format!("cannot start the program: {}\n{advice}", r1ml::cause(&error))))
 }
 
 pub fn build(arena: &Bump, build: &Build) -> Result<u8, Failure> {
@@ -96,7 +100,7 @@ fn compile(
         Some(Form::Clif) => codegen::clif(&program, &options).map(String::into_bytes),
         Some(Form::Fc | Form::Closure) => Ok(program.to_string().into_bytes()),
     };
-    Ok(timings.measure("generate code", generate)?)
+    Ok(timings.measure("generate code", || limits::sparing_threads(generate))?)
 }
 
 fn first_order(

@@ -2,14 +2,17 @@
 
 mod budgets;
 mod command;
+mod confinement;
 mod docs;
 mod input;
+mod limits;
 mod optimiser;
 mod process;
 mod programs;
 mod reference;
 mod runtime;
 mod snapshots;
+mod streams;
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -26,6 +29,9 @@ fn main() -> ExitCode {
         input::trials,
         budgets::trials,
         runtime::trials,
+        streams::trials,
+        limits::trials,
+        confinement::trials,
         docs::trials,
     ];
     libtest_mimic::run(&Arguments::from_args(), trials.iter().flat_map(|trials| trials()).collect())

@@ -31,23 +31,35 @@ pub fn trials() -> Vec<Trial> {
     )
 }
 
-const GROWING: &str =
+pub const GROWING: &str =
     "grow (xs : list int) : unit = if List.isEmpty xs then print \"empty\" else grow (1 :: xs);
     do println \"started\"; do grow [1];";
 const GROWING_BY_ARRAYS: &str = "kept = Ref []; do println \"started\";
     do while List.length !kept >= 0 do kept := Array.make 100000 0 :: !kept end;";
-const ENDLESS: &str = "sink n = if n < 0 then 0 else let m = sink (n + 1) in (m * m + n) % 1000;
+pub const ENDLESS: &str = "sink n = if n < 0 then 0 else let m = sink (n + 1) in (m * m + n) % 1000;
     do println \"started\"; do println (show (sink 0));";
 /// Keeps a list of 100,000 numbers, and replaces it 100 times.
 const CHURNING: &str = "kept = Ref []; do for i = 1 to 100 do kept := List.range i (i + 99999) end;
     do println (show (List.length !kept));";
 
 /// Builds `./program` for this machine, and `./foreign` for the other.
-fn build(source: &str) -> Scratch {
+pub fn build(source: &str) -> Scratch {
     let scratch = Scratch::with("program.r1ml", source);
     scratch.r1ml("build program.r1ml").prints("");
     scratch.r1ml(&format!("build program.r1ml -o foreign --target {FOREIGN}-linux")).prints("");
     scratch
+}
+
+/// The shell's words for each way to run what `build` has left.
+pub fn every_way() -> [String; 5] {
+    let source = |command| format!("\"$R1ML\" {command} program.r1ml");
+    [
+        "./program".into(),
+        format!("qemu-{FOREIGN} ./foreign"),
+        source("run"),
+        source("run -O0"),
+        source("eval"),
+    ]
 }
 
 fn on_both_targets(scratch: &Scratch, settings: &str) -> [Run; 2] {
@@ -56,7 +68,7 @@ fn on_both_targets(scratch: &Scratch, settings: &str) -> [Run; 2] {
 }
 
 #[track_caller]
-fn assert_stopped(ran: &Run, message: &str) {
+pub fn assert_stopped(ran: &Run, message: &str) {
     assert_eq!((ran.status, &*ran.out, &*ran.err), (2, "started\n", &*format!("error: {message}\n")));
 }
 

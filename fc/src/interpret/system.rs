@@ -1,15 +1,12 @@
 //! Input and output, as the native runtime does them.
 
 use std::io::{self, ErrorKind};
-use std::mem;
 
 use super::{FATAL, Stop};
 use crate::{Host, OpenMode};
 
 const INPUT: i64 = 0;
-const OUTPUT: i64 = 1;
 const ERROR: i64 = 2;
-const BUFFER_SIZE: usize = 8 << 10;
 /// What a shell reports of a program that a closed pipe has ended.
 const CLOSED_PIPE: u8 = 141;
 /// Linux's `EINVAL`, for a failure that has no number.
@@ -17,17 +14,15 @@ const INVALID: i32 = 22;
 
 pub struct System<'h> {
     pub host: &'h mut dyn Host,
-    unwritten: Vec<u8>,
 }
 
 impl<'h> System<'h> {
     pub fn new(host: &'h mut dyn Host) -> System<'h> {
-        System { host, unwritten: Vec::new() }
+        System { host }
     }
 
     pub fn print(&mut self, text: &[u8]) -> Result<(), Stop> {
-        self.unwritten.extend_from_slice(text);
-        if self.unwritten.len() < BUFFER_SIZE { Ok(()) } else { self.flush() }
+        self.host.print(text).map_err(Stop::FailedWrite)
     }
 
     pub fn print_error(&mut self, text: &[u8]) -> Result<(), Stop> {
@@ -38,10 +33,7 @@ impl<'h> System<'h> {
     }
 
     pub fn flush(&mut self) -> Result<(), Stop> {
-        match mem::take(&mut self.unwritten) {
-            text if text.is_empty() => Ok(()),
-            text => self.host.write(OUTPUT, &text).map_err(Stop::FailedWrite),
-        }
+        self.host.flush().map_err(Stop::FailedWrite)
     }
 
     pub fn open(&mut self, path: &[u8], mode: usize) -> i64 {

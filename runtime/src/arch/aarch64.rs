@@ -5,6 +5,7 @@ use core::arch::asm;
 use crate::value::Address;
 
 pub mod number {
+    pub const FCNTL: usize = 25;
     pub const IOCTL: usize = 29;
     pub const OPENAT: usize = 56;
     pub const CLOSE: usize = 57;
@@ -15,6 +16,7 @@ pub mod number {
     pub const CLOCK_GETTIME: usize = 113;
     pub const SIGALTSTACK: usize = 132;
     pub const RT_SIGACTION: usize = 134;
+    pub const RT_SIGPROCMASK: usize = 135;
     pub const SYSINFO: usize = 179;
     pub const MUNMAP: usize = 215;
     pub const MMAP: usize = 222;

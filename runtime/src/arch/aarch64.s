@@ -5,7 +5,6 @@
 .set LINK, 8
 .set REMEMBERED_TOP, 16
 .set REMEMBERED_END, 24
-.set KERNEL_STACK, 32
 
 .macro routine name
     .p2align 4
@@ -61,8 +60,9 @@
     add sp, sp, #336
 .endm
 
-.macro to_kernel_stack
-    ldr x17, [x16, KERNEL_STACK]
+.macro to_side_stack
+    adrp x17, {side_stack} + {side_stack_size}
+    add x17, x17, :lo12:{side_stack} + {side_stack_size}
     mov sp, x17
 .endm
 
@@ -89,8 +89,7 @@ routine \name
 routine _start
     mov x29, xzr
     mov x0, sp
-    address_registers
-    str x0, [x16, KERNEL_STACK]
+    to_side_stack
     bl {initialise}
 // Acts on the Resumption in x0 and x1.
 .Lresume:
@@ -109,6 +108,11 @@ routine _start
     // Compiled functions take their arguments from x2.
     mov x2, x1
     br x0
+
+// The system call rt_sigreturn.
+routine r1ml_signal_return
+    mov x8, #139
+    svc #0
 
 routine r1ml_collect
     enter_runtime
@@ -155,12 +159,12 @@ routine r1ml_StackSwitch
     ret
 .Lsuspend:
     enter_runtime
-    to_kernel_stack
+    to_side_stack
     bl {switch}
     b .Lresume
 
 routine r1ml_StackLeave
     enter_runtime
-    to_kernel_stack
+    to_side_stack
     bl {leave}
     b .Lresume

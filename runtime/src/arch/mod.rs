@@ -20,8 +20,6 @@ pub struct Registers {
     /// Where the next entry of the remembered set goes, and where its room ends.
     pub remembered_top: Address,
     pub remembered_end: Address,
-    /// The stack that the process started on.
-    kernel_stack: Address,
 }
 
 pub static REGISTERS: Global<Registers> = Global::new(Registers {
@@ -29,8 +27,15 @@ pub static REGISTERS: Global<Registers> = Global::new(Registers {
     link: 0,
     remembered_top: crate::address_space::REMEMBERED_SET.start,
     remembered_end: crate::address_space::REMEMBERED_SET.start,
-    kernel_stack: 0,
 });
+
+/// Where a signal handler returns to.
+pub fn signal_return() -> Address {
+    unsafe extern "C" {
+        fn r1ml_signal_return();
+    }
+    r1ml_signal_return as *const () as Address
+}
 
 pub fn return_barrier() -> Address {
     unsafe extern "C" {

@@ -12,8 +12,10 @@ pub mod number {
     pub const MMAP: usize = 9;
     pub const MUNMAP: usize = 11;
     pub const RT_SIGACTION: usize = 13;
+    pub const RT_SIGPROCMASK: usize = 14;
     pub const IOCTL: usize = 16;
     pub const MADVISE: usize = 28;
+    pub const FCNTL: usize = 72;
     pub const SYSINFO: usize = 99;
     pub const SIGALTSTACK: usize = 131;
     pub const CLOCK_GETTIME: usize = 228;

@@ -4,7 +4,6 @@
 .set LINK, 8
 .set REMEMBERED_TOP, 16
 .set REMEMBERED_END, 24
-.set KERNEL_STACK, 32
 
 .macro routine name
     .p2align 4
@@ -40,6 +39,10 @@
     .endr
 .endm
 
+.macro to_side_stack
+    lea rsp, [rip + {side_stack} + {side_stack_size}]
+.endm
+
 .macro plain name, function
 routine \name
     jmp \function
@@ -57,8 +60,7 @@ routine \name
 routine _start
     xor ebp, ebp
     mov rdi, rsp
-    and rsp, -16
-    mov [rip + {registers} + KERNEL_STACK], rsp
+    to_side_stack
     call {initialise}
 // Acts on the Resumption in rax and rdx.
 .Lresume:
@@ -75,6 +77,11 @@ routine _start
     push rcx
     mov rdi, rdx
     jmp rax
+
+// The system call rt_sigreturn.
+routine r1ml_signal_return
+    mov rax, 15
+    syscall
 
 routine r1ml_collect
     enter_runtime
@@ -130,12 +137,12 @@ routine r1ml_StackSwitch
     ret
 .Lsuspend:
     enter_runtime
-    mov rsp, [rip + {registers} + KERNEL_STACK]
+    to_side_stack
     call {switch}
     jmp .Lresume
 
 routine r1ml_StackLeave
     enter_runtime
-    mov rsp, [rip + {registers} + KERNEL_STACK]
+    to_side_stack
     call {leave}
     jmp .Lresume

@@ -1,12 +1,13 @@
 //! The large space, whose blocks never move.
 //!
 //! The blocks form a list in address order, and new ones go in the gaps, next fit. They share one
-//! mapping, as Linux allows few, and reuse pages that are already resident.
+//! mapping, as Linux allows few, and reuse pages that are already resident. Only when the system refuses
+//! memory do wide gaps become *holes* in that mapping.
 
 use core::ptr::null_mut;
 
 use super::POISON;
-use crate::address_space::{Area, LARGE, PAGE};
+use crate::address_space::{Area, HUGE_PAGE, LARGE, PAGE, map_for_heap};
 use crate::system::{self, Advice};
 use crate::value::{Address, Value, WORD, words_mut};
 
@@ -28,6 +29,7 @@ pub struct LargeSpace {
     /// The node after which the search for a gap goes on, or null for the start.
     rover: *mut Node,
     size: usize,
+    has_holes: bool,
 }
 
 /// A list of blocks, through their nodes.
@@ -41,7 +43,7 @@ pub fn is_large(value: Value) -> bool {
 
 impl LargeSpace {
     pub const fn new() -> LargeSpace {
-        LargeSpace { area: Area::new(LARGE), first: null_mut(), rover: null_mut(), size: 0 }
+        LargeSpace { area: Area::new(LARGE), first: null_mut(), rover: null_mut(), size: 0, has_holes: false }
     }
 
     pub fn size(&self) -> usize {
@@ -52,15 +54,15 @@ impl LargeSpace {
         let size = (PREFIX + size).next_multiple_of(ALIGNMENT);
         loop {
             let (start, link) = match self.rover.as_mut() {
-                Some(node) => (node.end, &mut node.next),
-                None => (LARGE.start, &mut self.first),
+                Some(node) => (node.end, &raw mut node.next),
+                None => (LARGE.start, &raw mut self.first),
             };
             let next = *link;
             if !next.is_null() && next as Address - start < size {
                 self.rover = next;
                 continue;
             }
-            if !self.area.grow_to(start + size) {
+            if !self.fill_holes(start, start + size, next) || !self.area.grow_to(start + size) {
                 return None;
             }
             let node = start as *mut Node;
@@ -111,6 +113,32 @@ impl LargeSpace {
             (gap, node) = ((*node).end, (*node).next);
         }
         self.area.shrink_to(gap + spare);
+    }
+
+    /// Unmaps the wide gaps, which count against a resource limit even once their pages are released.
+    pub unsafe fn make_holes(&mut self) {
+        let (mut gap, mut node) = (LARGE.start, self.first);
+        while !node.is_null() {
+            let (start, end) = (gap.next_multiple_of(PAGE), node as Address / PAGE * PAGE);
+            if start + HUGE_PAGE <= end {
+                system::unmap(start, end - start);
+                self.has_holes = true;
+            }
+            (gap, node) = ((*node).end, (*node).next);
+        }
+    }
+
+    /// Maps afresh the pages that a new block shares with no other, as any of them may be in a hole.
+    unsafe fn fill_holes(&self, start: Address, end: Address, next: *mut Node) -> bool {
+        let gap_end = if next.is_null() { self.area.end() } else { next as Address / PAGE * PAGE };
+        let (start, end) = (start.next_multiple_of(PAGE), end.next_multiple_of(PAGE).min(gap_end));
+        if !self.has_holes || start >= end {
+            return true;
+        }
+        system::unmap(start, end - start);
+        let is_mapped = map_for_heap(start, end - start);
+        system::advise(start, end - start, Advice::HugePages);
+        is_mapped
     }
 }
 

@@ -16,6 +16,8 @@ mod statistics;
 
 pub use remembered::{remember, write};
 
+use core::sync::atomic::{AtomicBool, Ordering, compiler_fence};
+
 use r1ml_layout::{Header, Kind, abi};
 
 use self::large::LargeSpace;
@@ -23,10 +25,10 @@ use self::nursery::Nursery;
 use self::old::OldSpace;
 use self::statistics::Statistics;
 use crate::address_space::MIB;
-use crate::settings::{self, Settings};
+use crate::settings::Settings;
 use crate::start::descriptor;
 use crate::value::{Address, Value, WORD, field, is_young, load, store, words_mut};
-use crate::{Global, fatal, stack};
+use crate::{Global, budget, fatal, stack, stack_memory};
 
 const LARGE_SIZE: usize = abi::LARGE_SIZE as usize;
 /// Between major collections the heap may grow by what is live, and by this much more.
@@ -44,7 +46,9 @@ struct Heap {
     threshold: usize,
     /// Their size after the last one.
     live: usize,
-    limit: Option<usize>,
+    chosen_limit: Option<usize>,
+    /// What the system will map, for the heap and the stack together.
+    mappable: usize,
     stress: bool,
     /// In stress mode, the minor collections left before a major one.
     countdown: usize,
@@ -57,19 +61,26 @@ static HEAP: Global<Heap> = Global::new(Heap {
     large: LargeSpace::new(),
     threshold: HEADROOM,
     live: 0,
-    limit: None,
+    chosen_limit: None,
+    mappable: 0,
     stress: false,
     countdown: 0,
     statistics: Statistics::new(),
 });
 
+/// Whether the spaces are being changed, so that the fault handler must leave them alone.
+static IS_BUSY: AtomicBool = AtomicBool::new(false);
+
 pub unsafe fn initialise(settings: &Settings) {
     let heap = HEAP.get();
-    heap.limit = settings.heap_limit;
-    heap.threshold = HEADROOM.min(heap.limit.unwrap_or(HEADROOM));
+    heap.chosen_limit = settings.heap_limit;
+    heap.mappable = budget::mappable_memory();
+    heap.threshold = HEADROOM.min(heap.chosen_limit.unwrap_or(HEADROOM)).min(heap.fair_share(0));
     heap.stress = settings.stress;
     heap.statistics.is_enabled = settings.statistics;
     heap.nursery.initialise(settings);
+    // The old space keeps as much again free for survivors, and the remembered set may need as much too.
+    heap.nursery.keep_within(heap.mappable / 8);
     mark::initialise();
     remembered::initialise();
 }
@@ -80,9 +91,9 @@ pub unsafe fn initialise(settings: &Settings) {
 pub unsafe fn allocate(header: Header, roots: &mut [Value]) -> Value {
     let size = header.footprint() as usize;
     let block = if size >= LARGE_SIZE {
-        HEAP.get().allocate_large(header, roots)
+        change(|heap| heap.allocate_large(header, roots))
     } else {
-        nursery::bump(size).unwrap_or_else(|| HEAP.get().collect_and_allocate(size, roots))
+        nursery::bump(size).unwrap_or_else(|| change(|heap| heap.collect_and_allocate(size, roots)))
     };
     store(block, header.0 as usize);
     block
@@ -92,18 +103,19 @@ pub unsafe fn allocate(header: Header, roots: &mut [Value]) -> Value {
 #[inline]
 pub unsafe fn reserve_for_frames(size: usize, roots: &mut [Value]) -> Address {
     nursery::bump(size).unwrap_or_else(|| {
-        let heap = HEAP.get();
-        if size < LARGE_SIZE {
-            heap.collect_and_allocate(size, roots)
-        } else {
-            heap.allocate_old(size, roots)
-        }
+        change(|heap| {
+            if size < LARGE_SIZE {
+                heap.collect_and_allocate(size, roots)
+            } else {
+                heap.allocate_old(size, roots)
+            }
+        })
     })
 }
 
 /// Compiled code has found the nursery full.
 pub unsafe extern "C" fn collect() {
-    HEAP.get().collect(0, &mut []);
+    change(|heap| heap.collect(0, &mut []));
 }
 
 /// Gives a large block, having made every value old.
@@ -112,11 +124,36 @@ pub unsafe extern "C" fn allocate_for_old_values(header: u64) -> Value {
     allocate(Header(header), &mut [])
 }
 
+/// The bytes in the old and large spaces, garbage included.
+pub unsafe fn size() -> usize {
+    HEAP.get().size()
+}
+
+/// Gives back what is mapped for the heap to grow into. This serves where nothing can be collected.
+pub unsafe fn release_spare() {
+    if !IS_BUSY.load(Ordering::Relaxed) {
+        let heap = HEAP.get();
+        heap.old.trim(heap.nursery.size());
+        heap.large.trim(0);
+        heap.large.make_holes();
+    }
+}
+
 pub unsafe fn report_statistics() {
     let heap = HEAP.get();
     heap.statistics.allocated += heap.nursery.used();
     heap.statistics.note_size(heap.size() + heap.nursery.size());
     heap.statistics.report();
+}
+
+#[inline(always)]
+unsafe fn change<T>(work: impl FnOnce(&mut Heap) -> T) -> T {
+    IS_BUSY.store(true, Ordering::Relaxed);
+    compiler_fence(Ordering::SeqCst);
+    let result = work(HEAP.get());
+    compiler_fence(Ordering::SeqCst);
+    IS_BUSY.store(false, Ordering::Relaxed);
+    result
 }
 
 impl Heap {
@@ -139,20 +176,30 @@ impl Heap {
             self.collect(size, roots);
         }
         self.statistics.allocated += size;
-        self.large.allocate(size).unwrap_or_else(|| {
-            self.collect_for_room(roots);
-            self.large.allocate(size).unwrap_or_else(|| fatal::out_of_memory())
-        })
+        self.large.allocate(size).unwrap_or_else(|| self.squeeze(roots, |heap| heap.large.allocate(size)))
     }
 
     #[cold]
     unsafe fn allocate_old(&mut self, size: usize, roots: &mut [Value]) -> Address {
         self.collect(size, roots);
-        if !self.old.reserve(size) {
-            self.collect_for_room(roots);
-        }
         self.statistics.allocated += size;
-        self.old.allocate(size).unwrap_or_else(|| fatal::out_of_memory())
+        self.old.allocate(size).unwrap_or_else(|| self.squeeze(roots, |heap| heap.old.allocate(size)))
+    }
+
+    /// The system has refused memory. Tries again, with as little of all else as it takes.
+    #[cold]
+    unsafe fn squeeze<T>(&mut self, roots: &mut [Value], attempt: impl Fn(&mut Heap) -> Option<T>) -> T {
+        self.collect_for_room(roots);
+        loop {
+            if let Some(result) = attempt(self) {
+                return result;
+            }
+            if !self.nursery.shrink() {
+                self.large.make_holes();
+                return attempt(self).unwrap_or_else(|| fatal::out_of_memory());
+            }
+            self.old.trim(self.nursery.size());
+        }
     }
 
     /// Empties the nursery, and the rest too if that is due once `incoming` more bytes are there.
@@ -178,8 +225,9 @@ impl Heap {
         }
         // A major collection reads the whole stack too, so a deep one spaces them out.
         self.threshold = 2 * self.size() + incoming + HEADROOM + stack::depth() / 2;
+        self.threshold = self.threshold.min(self.fair_share(self.size() + incoming));
         if self.exceeds_limit(self.threshold) {
-            self.threshold = self.limit.unwrap_or(self.threshold);
+            self.threshold = self.limit();
         }
     }
 
@@ -187,6 +235,7 @@ impl Heap {
     #[cold]
     unsafe fn collect_for_room(&mut self, roots: &mut [Value]) {
         self.collect_minor(roots);
+        stack_memory::release_spare();
         // Marking needs some room of its own.
         self.nursery.shrink();
         self.old.trim(0);
@@ -194,7 +243,8 @@ impl Heap {
         self.large.trim(0);
         self.old.trim(0);
         while !self.old.reserve(self.nursery.size()) {
-            if !self.nursery.shrink() {
+            self.large.make_holes();
+            if !self.nursery.shrink() && !self.old.reserve(self.nursery.size()) {
                 fatal::out_of_memory();
             }
         }
@@ -239,11 +289,23 @@ impl Heap {
         self.statistics.note_major(started);
     }
 
-    fn exceeds_limit(&mut self, size: usize) -> bool {
-        if self.limit.is_none() && size > SURELY_AVAILABLE {
-            self.limit = Some(settings::usable_memory());
-        }
-        self.limit.is_some_and(|limit| size > limit)
+    /// How far a heap with so much live data may grow under a resource limit. Nothing can be collected
+    /// when the stack or the remembered set grows, so garbage must leave them most of the room.
+    fn fair_share(&self, live: usize) -> usize {
+        let room = self.mappable.saturating_sub(stack_memory::size());
+        live + (room.saturating_sub(live) / 4).max(live / 16)
+    }
+
+    unsafe fn exceeds_limit(&mut self, size: usize) -> bool {
+        (self.chosen_limit.is_some() || size > SURELY_AVAILABLE) && size > self.limit()
+    }
+
+    unsafe fn limit(&mut self) -> usize {
+        self.chosen_limit.unwrap_or_else(|| {
+            let usable = budget::usable_memory();
+            self.nursery.keep_within(usable);
+            usable.saturating_sub(stack_memory::size())
+        })
     }
 }
 

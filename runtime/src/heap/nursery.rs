@@ -62,10 +62,16 @@ impl Nursery {
             self.start = YOUNG_START as Address;
         }
         self.is_fixed = settings.stress || settings.nursery_size.is_some();
-        self.max_size = settings.heap_limit.map_or(MAX_SIZE, |limit| (limit / 8).min(MAX_SIZE));
+        self.max_size = MAX_SIZE;
+        self.keep_within(settings.heap_limit.unwrap_or(usize::MAX));
         if !self.resize(settings.nursery_size.unwrap_or(MIN_SIZE).clamp(2 * LARGE_SIZE, MAX_SIZE)) {
             fatal::out_of_memory();
         }
+    }
+
+    /// Keeps the nursery from growing beyond its share of a limit on the heap.
+    pub fn keep_within(&mut self, heap_limit: usize) {
+        self.max_size = self.max_size.min(heap_limit / 8);
     }
 
     pub fn size(&self) -> usize {
@@ -108,12 +114,12 @@ impl Nursery {
     /// Halves an empty nursery for good, if it can be smaller.
     pub unsafe fn shrink(&mut self) -> bool {
         self.max_size = self.size / 2;
-        if self.size <= MIN_SIZE {
-            return false;
+        let can_shrink = self.size > MIN_SIZE;
+        if can_shrink {
+            self.resize(self.max_size);
         }
-        self.resize(self.max_size);
         self.unmap_beyond(self.size);
-        true
+        can_shrink
     }
 
     /// The nursery must be empty.

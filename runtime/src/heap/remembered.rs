@@ -51,7 +51,11 @@ unsafe fn make_room() {
         size = tidy(take()) * WORD;
     }
     if !area.grow_to(REMEMBERED_SET.start + 2 * size + WORD) {
-        fatal::out_of_memory();
+        size = tidy(words_mut(REMEMBERED_SET.start, REMEMBERED_SET.start + size)) * WORD;
+        super::release_spare();
+        if !area.grow_to(REMEMBERED_SET.start + size + size / 8 + WORD) {
+            fatal::out_of_memory();
+        }
     }
     let registers = REGISTERS.get();
     (registers.remembered_top, registers.remembered_end) = (REMEMBERED_SET.start + size, area.end());

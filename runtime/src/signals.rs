@@ -1,0 +1,32 @@
+//! The signals that a program can cause. It treats them the same whatever its parent left blocked or
+//! ignored, and leaves the others as they were.
+
+use crate::address_space::KIB;
+use crate::system::{self, Signal, SignalInformation};
+use crate::{Global, fatal, stack_memory};
+
+const FAULTS: [Signal; 3] = [Signal::Segmentation, Signal::Bus, Signal::IllegalInstruction];
+
+const STACK_SIZE: usize = 64 * KIB;
+static STACK: Global<[u8; STACK_SIZE]> = Global::new([0; STACK_SIZE]);
+
+pub unsafe fn initialise() {
+    system::set_signal_stack(STACK.get().as_mut_ptr() as usize, STACK_SIZE);
+    FAULTS.into_iter().for_each(|signal| system::handle_signal(signal, on_fault));
+    // A fault that is blocked kills.
+    system::unblock_signals(&FAULTS);
+    // These two come back as failed writes.
+    system::ignore_signal(Signal::Pipe);
+    system::ignore_signal(Signal::FileSize);
+}
+
+/// Returning tries the instruction again.
+unsafe extern "C" fn on_fault(signal: i32, information: &SignalInformation) {
+    let address = information.fault_address().unwrap_or(0);
+    if signal != Signal::Segmentation as i32 || !stack_memory::is_unmapped(address) {
+        fatal::internal_error(format_args!("signal {signal} at address {address:#x}"))
+    }
+    if !stack_memory::grow_to(address) {
+        fatal::abort(b"stack overflow")
+    }
+}
