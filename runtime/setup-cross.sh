@@ -11,6 +11,7 @@ esac
 target=$other-unknown-linux-gnu
 # codegen/build.rs looks for bin/rustc in this folder.
 cache=${XDG_CACHE_HOME:-$HOME/.cache}/r1ml
+install=$(realpath "$(dirname "$0")/../tests/install.sh")
 
 has_core() {
   local folder
@@ -40,7 +41,7 @@ unpack_debian_rust() (
 
   # The libraries that Debian's LLVM needs in turn, where the system lacks them.
   if LD_LIBRARY_PATH=$root/usr/lib/$(uname -m)-linux-gnu ldd usr/bin/rustc | grep -q 'not found'; then
-    install_packages libedit2 libffi8 libxml2 libz3-4 libzstd1
+    "$install" libedit2 libffi8 libxml2 libz3-4 libzstd1
   fi
   cat >"$cache/bin/rustc.new" <<'WRAPPER'
 #!/bin/sh
@@ -50,17 +51,6 @@ WRAPPER
   chmod +x "$cache/bin/rustc.new"
   mv "$cache/bin/rustc.new" "$cache/bin/rustc"
 )
-
-install_packages() {
-  local as_root=()
-  if ! command -v apt-get >/dev/null; then
-    echo "error: install these with your package manager, and run this again: $*" >&2
-    exit 1
-  fi
-  [ "$(id -u)" = 0 ] || as_root=(sudo)
-  "${as_root[@]}" apt-get -qq update
-  "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get -qq install --no-install-recommends "$@"
-}
 
 if ! has_core rustc && ! has_core "$cache/bin/rustc"; then
   echo "Getting Rust's core library for $target" >&2
@@ -76,4 +66,4 @@ if ! has_core rustc && ! has_core "$cache/bin/rustc"; then
   touch "$0"
 fi
 
-command -v "qemu-$other" >/dev/null || install_packages qemu-user
+command -v "qemu-$other" >/dev/null || "$install" qemu-user

@@ -4,4 +4,5 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 
 runtime/setup-cross.sh
+command -v strace >/dev/null || tests/install.sh strace
 cargo test --release --workspace --locked "$@"
