@@ -3,7 +3,8 @@
 
 use crate::address_space::KIB;
 use crate::system::{self, Signal, SignalInformation};
-use crate::{Global, fatal, stack_memory};
+use crate::value::{Address, load};
+use crate::{Global, arch, fatal, stack_memory};
 
 const FAULTS: [Signal; 3] = [Signal::Segmentation, Signal::Bus, Signal::IllegalInstruction];
 
@@ -21,12 +22,12 @@ pub unsafe fn initialise() {
 }
 
 /// Returning tries the instruction again.
-unsafe extern "C" fn on_fault(signal: i32, information: &SignalInformation) {
+unsafe extern "C" fn on_fault(signal: i32, information: &SignalInformation, context: Address) {
     let address = information.fault_address().unwrap_or(0);
     if signal != Signal::Segmentation as i32 || !stack_memory::is_unmapped(address) {
         fatal::internal_error(format_args!("signal {signal} at address {address:#x}"))
     }
-    if !stack_memory::grow_to(address) {
+    if !stack_memory::grow_to(address, load(context + arch::INTERRUPTED_LINK)) {
         fatal::abort(b"stack overflow")
     }
 }

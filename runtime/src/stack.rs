@@ -22,18 +22,25 @@ use crate::arch::{self, REGISTERS};
 use crate::frames::{self, LINK_SIZE, return_slot};
 use crate::settings::Settings;
 use crate::start::descriptor;
-use crate::value::{Address, UNIT, Value, WORD, field, header, is_block, load, store};
-use crate::{Global, fatal, heap};
+use crate::value::{
+    Address, UNIT, Value, WORD, field, from_integer, header, is_block, load, store, to_count,
+};
+use crate::{Global, fatal, heap, stack_memory};
 
 /// The link of the first function of a stack.
 const FIRST_LINK: Address = STACK.end - LINK_SIZE;
 
 /// A chunk holds the next older chunk or `UNIT`, the address of its youngest link, and then the bytes
-/// from that link up to the link of its oldest frame.
+/// from that link up to the link of its oldest frame. Its tag is the number of its frames.
 const PARENT: usize = 0;
 const ORIGIN: usize = 1;
 const FRAMES: usize = 2;
 const CHUNK_OVERHEAD: usize = field(0, FRAMES);
+
+/// The block that stands for a stack holds a closure before it starts, a chunk while it is suspended, and
+/// otherwise `UNIT`; and then how many frames it had when it was suspended.
+const CONTENTS: usize = 0;
+const FRAME_COUNT: usize = 1;
 
 struct Stack {
     floor: Address,
@@ -47,8 +54,9 @@ struct Stack {
     chunk_size: usize,
     /// The chunk beyond the floor, or `UNIT`.
     frozen: Value,
-    /// The block that stands for the running stack, or `UNIT` until the program asks for one. Its one
-    /// field is a closure before it starts, a chunk while it is suspended, and otherwise `UNIT`.
+    /// How many frames are beyond the floor.
+    frozen_count: usize,
+    /// The block that stands for the running stack, or `UNIT` until the program asks for one.
     current: Value,
 }
 
@@ -59,6 +67,7 @@ static STATE: Global<Stack> = Global::new(Stack {
     watermark_stride: 64,
     chunk_size: 256,
     frozen: UNIT,
+    frozen_count: 0,
     current: UNIT,
 });
 
@@ -82,10 +91,22 @@ pub unsafe fn depth() -> usize {
     STATE.get().floor - REGISTERS.get().link
 }
 
+/// How many frames the running stack has, from this link on. For a fault handler: it reads no heap block,
+/// and stops short if the link is not a true one.
+pub unsafe fn frame_count(mut link: Address) -> usize {
+    let stack = STATE.get();
+    let (mut count, mut lowest) = (stack.frozen_count, STACK.end - stack_memory::size());
+    while (lowest..stack.floor).contains(&link) && link.is_multiple_of(WORD) {
+        (count, lowest, link) = (count + 1, link + LINK_SIZE, load(link));
+    }
+    count
+}
+
 pub unsafe extern "C" fn make(closure: Value) -> Value {
     let mut roots = [closure];
-    let stack = heap::allocate(Header::new(Kind::Values, 0, WORD as u64), &mut roots);
-    store(field(stack, 0), roots[0]);
+    let stack = heap::allocate(Header::new(Kind::Values, 0, 2 * WORD as u64), &mut roots);
+    store(field(stack, CONTENTS), roots[0]);
+    store(field(stack, FRAME_COUNT), from_integer(0));
     stack
 }
 
@@ -103,16 +124,19 @@ pub unsafe extern "C" fn switch(target: Value) -> Resumption {
     // With no block to stand for it, nothing could resume this stack.
     if STATE.get().current != UNIT {
         let chunk = freeze(&mut roots);
-        heap::write(field(STATE.get().current, 0), chunk);
+        let Stack { current, frozen_count, .. } = *STATE.get();
+        heap::write(field(current, CONTENTS), chunk);
+        store(field(current, FRAME_COUNT), from_integer(frozen_count as isize));
     }
     leave(roots[0])
 }
 
 pub unsafe extern "C" fn leave(target: Value) -> Resumption {
     let stack = STATE.get();
-    let contents = load(field(target, 0));
-    store(field(target, 0), UNIT);
+    let contents = load(field(target, CONTENTS));
+    store(field(target, CONTENTS), UNIT);
     stack.current = target;
+    stack.frozen_count = to_count(load(field(target, FRAME_COUNT)));
     if is_block(contents) && header(contents).is(Kind::Frames) {
         return Resumption { place: stack.thaw(contents), argument: 0 };
     }
@@ -164,12 +188,13 @@ unsafe fn freeze(roots: &mut [Value]) -> Value {
     stack.lift_watermark();
     let mut chunk = youngest;
     loop {
-        let origin = link;
+        let (origin, mut count) = (link, 0);
         while link != stack.floor && link - origin < stack.chunk_size {
-            link = load(link);
+            (link, count) = (load(link), count + 1);
         }
+        stack.frozen_count += usize::from(count);
         let size = link - origin;
-        store(chunk, Header::new(Kind::Frames, 0, (FRAMES * WORD + size) as u64).0 as usize);
+        store(chunk, Header::new(Kind::Frames, count, (FRAMES * WORD + size) as u64).0 as usize);
         store(field(chunk, ORIGIN), origin);
         ptr::copy_nonoverlapping(origin as *const u8, field(chunk, FRAMES) as *mut u8, size);
         if link == stack.floor {
@@ -188,6 +213,7 @@ impl Stack {
         let size = header(chunk).size() as usize - FRAMES * WORD;
         ptr::copy_nonoverlapping(field(chunk, FRAMES) as *const u8, origin as *mut u8, size);
         self.frozen = load(field(chunk, PARENT));
+        self.frozen_count -= usize::from(header(chunk).tag());
         self.floor = origin + size;
         self.watermark = self.floor;
         // Debuggers and profilers stop at a null frame pointer.

@@ -12,15 +12,19 @@ use crate::arch::REGISTERS;
 use crate::settings::Settings;
 use crate::system::{self, Advice};
 use crate::value::Address;
-use crate::{Global, budget, fatal, heap};
+use crate::{Global, budget, fatal, heap, stack};
 
-const DEFAULT_SIZE: usize = GIB;
+/// By default a stack overflows only once it is both so large and so deep.
+const LEAST_SIZE: usize = GIB;
+const LEAST_FRAMES: usize = 16_000_000;
 const MAX_SIZE: usize = 16 * GIB;
 const FIRST_SIZE: usize = 4 * PAGE;
 
 /// Atomic, as the handler may change it under any function.
 static BOTTOM: AtomicUsize = AtomicUsize::new(STACK.end);
 static CHOSEN_SIZE: Global<Option<usize>> = Global::new(None);
+/// Starts at `LEAST_SIZE`, and is raised for large frames.
+static DEFAULT_SIZE: Global<usize> = Global::new(LEAST_SIZE);
 
 pub unsafe fn initialise(settings: &Settings) {
     let chosen = settings.stack_size.map(|size| size.min(MAX_SIZE).next_multiple_of(PAGE));
@@ -39,11 +43,15 @@ pub fn is_unmapped(address: Address) -> bool {
     (STACK.start..BOTTOM.load(Relaxed)).contains(&address)
 }
 
-/// Maps down to an unmapped address, unless that overflows the stack.
+/// Maps down to an unmapped address, unless that overflows the stack. `link` is the youngest one.
 #[must_use]
-pub unsafe fn grow_to(address: Address) -> bool {
+pub unsafe fn grow_to(address: Address, link: Address) -> bool {
     let needed = (STACK.end - address).next_multiple_of(PAGE);
-    let most = CHOSEN_SIZE.get().unwrap_or_else(|| if needed > HUGE_PAGE { affordable() } else { HUGE_PAGE });
+    let most = match *CHOSEN_SIZE.get() {
+        Some(chosen) => chosen,
+        None if needed > HUGE_PAGE => default_size(needed, link).min(affordable()),
+        None => HUGE_PAGE,
+    };
     if needed > most {
         return false;
     }
@@ -69,10 +77,20 @@ pub unsafe fn release_spare() -> bool {
     bottom < kept
 }
 
+unsafe fn default_size(needed: usize, link: Address) -> usize {
+    let size = DEFAULT_SIZE.get();
+    if needed > *size {
+        // Counting takes a while, so each count makes room for all the frames that are still due.
+        let due = needed * LEAST_FRAMES / stack::frame_count(link).max(1);
+        *size = due.clamp(*size, 2 * needed).min(MAX_SIZE) / HUGE_PAGE * HUGE_PAGE;
+    }
+    *size
+}
+
 /// An endless recursion must overflow before the kernel kills it for want of memory.
 unsafe fn affordable() -> usize {
     let usable = budget::usable_memory();
-    DEFAULT_SIZE.min(usable / 2).min(usable.saturating_sub(heap::size())) / PAGE * PAGE
+    (usable / 2).min(usable.saturating_sub(heap::size())) / PAGE * PAGE
 }
 
 unsafe fn map(size: usize) -> bool {

@@ -176,8 +176,8 @@ pub unsafe fn set_signal_stack(address: Address, size: usize) {
     call(number::SIGALTSTACK, [[address, 0, size].as_ptr() as usize, 0]);
 }
 
-/// The handler runs on the signal stack.
-pub unsafe fn handle_signal(signal: Signal, handler: unsafe extern "C" fn(i32, &SignalInformation)) {
+/// The handler runs on the signal stack. Its last argument is the address of a `ucontext_t`.
+pub unsafe fn handle_signal(signal: Signal, handler: unsafe extern "C" fn(i32, &SignalInformation, Address)) {
     const INFORMATION_ON_STACK_WITH_RESTORER: usize = 0x0c00_0004;
     set_signal_action(signal, [handler as usize, INFORMATION_ON_STACK_WITH_RESTORER, signal_return(), 0]);
 }

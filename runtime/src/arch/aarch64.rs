@@ -4,6 +4,9 @@ use core::arch::asm;
 
 use crate::value::Address;
 
+/// Where a `ucontext_t` has the frame pointer: `uc_mcontext.regs[29]`.
+pub const INTERRUPTED_LINK: usize = 184 + 29 * 8;
+
 pub mod number {
     pub const FCNTL: usize = 25;
     pub const IOCTL: usize = 29;

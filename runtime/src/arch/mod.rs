@@ -5,7 +5,7 @@
 #[cfg_attr(target_arch = "x86_64", path = "x86_64.rs")]
 mod target;
 
-pub use target::{number, prefetch, system_call};
+pub use target::{INTERRUPTED_LINK, number, prefetch, system_call};
 
 use crate::Global;
 use crate::value::Address;

@@ -5,6 +5,9 @@ use core::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
 
 use crate::value::Address;
 
+/// Where a `ucontext_t` has the frame pointer: `uc_mcontext.gregs[REG_RBP]`.
+pub const INTERRUPTED_LINK: usize = 40 + 10 * 8;
+
 pub mod number {
     pub const READ: usize = 0;
     pub const WRITE: usize = 1;
