@@ -37,8 +37,10 @@ pub fn all(environment: &Environment) -> Result<Vec<Code>, Error> {
     queue.sort_unstable();
     let total: usize = queue.iter().map(|(size, _)| size.0).sum();
     let threads = match total / WORK_PER_THREAD {
-        0 | 1 => 1,
-        useful => useful.min(queue.len()).min(thread::available_parallelism().map_or(1, usize::from)),
+        useful @ 2.. if environment.parallel => {
+            useful.min(queue.len()).min(thread::available_parallelism().map_or(1, usize::from))
+        }
+        _ => 1,
     };
 
     let next = AtomicUsize::new(0);

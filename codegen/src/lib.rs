@@ -24,6 +24,8 @@ pub struct Options {
     pub optimise: bool,
     /// Runs Cranelift's verifier around each of its passes.
     pub verify: bool,
+    /// Allows more threads than the caller's. The code is the same either way.
+    pub parallel: bool,
 }
 
 /// The Cranelift IR of every function, as Cranelift receives it.

@@ -29,6 +29,7 @@ pub struct Module<'p> {
 pub struct Environment<'p> {
     pub program: &'p Program,
     pub target: Target,
+    pub parallel: bool,
     pub isa: OwnedTargetIsa,
     /// The same, but never optimising.
     pub plain_isa: OwnedTargetIsa,
@@ -59,6 +60,7 @@ impl<'p> Module<'p> {
             environment: Environment {
                 program,
                 target: options.target,
+                parallel: options.parallel,
                 isa,
                 plain_isa,
                 conventions,

@@ -102,7 +102,8 @@ fn check(mut functions: PrimaryMap<FunctionId, Function>, main: Builder, expecte
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("program");
     for (target, optimise) in Target::ALL.into_iter().flat_map(|target| [(target, false), (target, true)]) {
-        let executable = r1ml_codegen::executable(&program, &Options { target, optimise, verify: true });
+        let executable =
+            r1ml_codegen::executable(&program, &Options { target, optimise, verify: true, parallel: true });
         fs::write(&path, executable.unwrap_or_else(|error| panic!("{error}"))).unwrap();
         fs::set_permissions(&path, fs::Permissions::from_mode(0o755)).unwrap();
         for stress in ["0", "1"] {

@@ -14,7 +14,7 @@ mod types;
 pub use check::{CheckError, check};
 pub use fatal::early_read_message;
 pub use host::{Host, OpenMode};
-pub use interpret::{Limits, interpret, interpret_within};
+pub use interpret::{Limits, interpret};
 pub use primitive::{Primitive, PrimitiveType, Signature};
 pub use print::print;
 pub use term::*;

@@ -32,7 +32,7 @@ impl Executable {
         locate: &dyn Fn(fc::Site) -> String,
         options: Options,
     ) -> Result<Executable, String> {
-        let Options { target, optimise, verify } = options;
+        let Options { target, optimise, verify, .. } = options;
         let lowered = r1ml_closure::compile(program, r1ml_closure::Options { optimise, verify }, locate);
         let lowered = lowered.map_err(|error| error.to_string())?.program;
         let image = r1ml_codegen::executable(&lowered, &options).map_err(|error| error.to_string())?;

@@ -155,7 +155,11 @@ impl Shape {
                 if verify {
                     r1ml_fc::check(program).map_err(|error| error.to_string())?;
                 }
-                Executable::build(program, locate, Options { target: Target::host(), optimise, verify })
+                Executable::build(
+                    program,
+                    locate,
+                    Options { target: Target::host(), optimise, verify, parallel: true },
+                )
             })?;
             let run = executable.run(false)?;
             if run.status != 0 || run.output != format!("{size}\n").as_bytes() {

@@ -88,7 +88,11 @@ fn stages(source: &[u8], plan: Plan) -> Result<Verdict, Fault> {
 
     let wanted = |stage| (plan.first_native..=plan.last).contains(&stage);
     let build = |target, optimise| {
-        Executable::build(program, &|site| analysis.place(site), Options { target, optimise, verify: true })
+        Executable::build(
+            program,
+            &|site| analysis.place(site),
+            Options { target, optimise, verify: true, parallel: false },
+        )
     };
     for (stage, optimise) in [(Stage::Unoptimised, false), (Stage::Optimised, true)] {
         if wanted(stage) || wanted(Stage::Stress) {
@@ -141,7 +145,7 @@ fn first_error(analysis: &Analysis) -> Result<String, String> {
 /// `None` if a native run may rightly differ.
 fn interpret(analysis: &Analysis, program: &fc::Program) -> Option<Behaviour> {
     let mut host = Sandbox::default();
-    host.seen.status = fc::interpret_within(program, &mut host, &|site| analysis.place(site), LIMITS)?;
+    host.seen.status = fc::interpret(program, &mut host, &|site| analysis.place(site), LIMITS)?;
     let is_exhausted =
         [&b"stack overflow\n"[..], b"out of memory\n"].iter().any(|end| host.seen.errors.ends_with(end));
     (!is_exhausted && !host.was_left.get()).then_some(host.seen)

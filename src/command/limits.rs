@@ -2,7 +2,6 @@
 
 use r1ml_fc::Limits;
 use rustix::process::{Resource, getrlimit};
-use rustix::thread::{CpuSet, sched_getaffinity, sched_getcpu, sched_setaffinity};
 
 use super::disk::Disk;
 
@@ -28,15 +27,8 @@ pub fn for_interpreter() -> Limits {
     limits
 }
 
-/// Under a limit on memory, shows the work only one processor. A thread would take a stack and an arena
-/// just when there is room for them, so a bigger limit could leave less for the work than a smaller one.
-pub fn sparing_threads<T>(work: impl FnOnce() -> T) -> T {
-    let is_limited = [Resource::As, Resource::Data].into_iter().any(|kind| getrlimit(kind).current.is_some());
-    let Some(all) = is_limited.then(|| sched_getaffinity(None).ok()).flatten() else { return work() };
-    let mut one = CpuSet::new();
-    one.set(sched_getcpu());
-    _ = sched_setaffinity(None, &one);
-    let result = work();
-    _ = sched_setaffinity(None, &all);
-    result
+/// None are started under a limit on memory. A thread would take a stack and an arena just when there is
+/// room for them, so a bigger limit could leave less for the work than a smaller one.
+pub fn may_start_threads() -> bool {
+    [Resource::As, Resource::Data].into_iter().all(|kind| getrlimit(kind).current.is_none())
 }

@@ -93,14 +93,15 @@ fn compile(
         return Ok(fc::print(program).into_bytes());
     }
     let program = first_order(analysis, program, flags, timings)?;
-    let options = codegen::Options { target, optimise: flags.level > 0, verify: flags.verify };
+    let parallel = limits::may_start_threads();
+    let options = codegen::Options { target, optimise: flags.level > 0, verify: flags.verify, parallel };
     let generate = || match form {
         None => codegen::executable(&program, &options),
         Some(Form::Obj) => codegen::object(&program, &options),
         Some(Form::Clif) => codegen::clif(&program, &options).map(String::into_bytes),
         Some(Form::Fc | Form::Closure) => Ok(program.to_string().into_bytes()),
     };
-    Ok(timings.measure("generate code", || limits::sparing_threads(generate))?)
+    Ok(timings.measure("generate code", generate)?)
 }
 
 fn first_order(

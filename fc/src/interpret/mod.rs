@@ -13,17 +13,13 @@ mod translate;
 use crate::{Host, Primitive, Program, Site, Variable};
 use heap::{Heap, Value};
 
-/// Runs a program and gives its exit status. `locate` words a site as `file:line:column`.
+/// Runs a program and gives its exit status, or `None` if the steps run out. `locate` words a site as
+/// `file:line:column`.
 ///
 /// # Panics
 ///
 /// If the program is one that `check` refuses, or gives a primitive less than it needs.
-pub fn interpret(program: &Program, host: &mut dyn Host, locate: &dyn Fn(Site) -> String) -> u8 {
-    interpret_within(program, host, locate, Limits::default()).expect("2^64 steps take centuries")
-}
-
-/// As `interpret`, but gives `None` if the steps run out.
-pub fn interpret_within(
+pub fn interpret(
     program: &Program,
     host: &mut dyn Host,
     locate: &dyn Fn(Site) -> String,

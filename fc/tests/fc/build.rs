@@ -60,7 +60,7 @@ pub fn refused(term: E, words: &str) {
 pub fn run(term: E, limits: Limits) -> (Option<u8>, String) {
     accepted(term);
     let mut host = Capture::default();
-    let status = interpret_within(&program(discard(term)), &mut host, &|site| format!("#{}", site.0), limits);
+    let status = interpret(&program(discard(term)), &mut host, &|site| format!("#{}", site.0), limits);
     (status, String::from_utf8(host.0).unwrap())
 }
 
