@@ -137,7 +137,7 @@ primitives! {
     Pure FloatToString(FLOAT) -> STRING;
     /// As Rust's `{:.digits$}`, but with `nan` for NaN. Needs from 0 to 1100 digits.
     Pure FloatToFixed(INT, FLOAT) -> STRING;
-    /// As Rust's `str::parse`, with NaN for a failure.
+    /// As `r1ml_decimal::parse`, with NaN for a failure.
     Pure FloatParse(STRING) -> FLOAT;
 
     Pure StringLength(STRING) -> INT;

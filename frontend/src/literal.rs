@@ -25,11 +25,11 @@ pub fn int(text: &str, negative: bool) -> Result<i64, Fault> {
 pub fn float(text: &str, negative: bool) -> Result<f64, Fault> {
     let has_bare_point =
         text.split_once('.').is_some_and(|(_, rest)| !rest.starts_with(|c: char| c.is_ascii_digit()));
-    let error = match text.replace('_', "").parse::<f64>() {
-        Err(_) => SyntaxError::BadNumber,
-        Ok(_) if has_bare_point => SyntaxError::BarePoint,
-        Ok(value) if value.is_infinite() => SyntaxError::FloatOutOfRange,
-        Ok(value) => return Ok(if negative { -value } else { value }),
+    let error = match r1ml_decimal::parse(text.replace('_', "").as_bytes()) {
+        None => SyntaxError::BadNumber,
+        Some(_) if has_bare_point => SyntaxError::BarePoint,
+        Some(value) if value.is_infinite() => SyntaxError::FloatOutOfRange,
+        Some(value) => return Ok(if negative { -value } else { value }),
     };
     Err((0..text.len(), error))
 }

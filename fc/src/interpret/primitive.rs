@@ -67,7 +67,7 @@ impl Machine<'_, '_> {
             FloatToString => heap.new_bytes(format!("{:?}", a.float()).into_bytes()),
             FloatToFixed if b.float().is_nan() => heap.new_bytes(*b"nan"),
             FloatToFixed => heap.new_bytes(format!("{:.*}", at_most(1100, a), b.float()).into_bytes()),
-            FloatParse => Float(String::from_utf8_lossy(heap.bytes(a)).parse().unwrap_or(f64::NAN)),
+            FloatParse => Float(r1ml_decimal::parse(heap.bytes(a)).unwrap_or(f64::NAN)),
 
             StringLength | BytesLength => count(heap.bytes(a).len()),
             StringGet | BytesGet => int((*element(heap.bytes_mut(a), b)?).into()),

@@ -37,7 +37,7 @@ pub unsafe extern "C" fn to_fixed(digits: Value, number: f64) -> Value {
 }
 
 pub unsafe extern "C" fn parse(text: Value) -> f64 {
-    str::from_utf8(bytes(text)).ok().and_then(|text| text.parse().ok()).unwrap_or(f64::NAN)
+    r1ml_decimal::parse(bytes(text)).unwrap_or(f64::NAN)
 }
 
 unsafe fn format(number: f64, arguments: Arguments) -> Value {
