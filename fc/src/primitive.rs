@@ -176,6 +176,9 @@ primitives! {
     Impure ArrayGet(ARRAY, INT) -> A;
     /// Checked.
     Impure ArraySet(ARRAY, INT, A) -> UNIT;
+    /// Makes a cell keep nothing alive. Needs an index in range, and that the cell is not read before it
+    /// is set again.
+    Impure ArrayVacate(ARRAY, INT) -> UNIT;
 
     Pure Raise(EXN) -> A;
     /// Calls the `describe` of the exception's tag.

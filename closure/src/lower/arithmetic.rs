@@ -95,6 +95,12 @@ impl Builder<'_, '_> {
                 let address = self.byte(bytes, index);
                 Untagged::Plain(self.define(Type::Word, |result| Instruction::LoadNarrow(result, 1, address)))
             }
+            // An immediate needs no write barrier, and does no harm among floats.
+            (ArrayVacate, &[array, index]) => {
+                let store = Instruction::Store(self.cell(array, index), FALSE);
+                self.emit(store);
+                return FALSE;
+            }
             (BytesSet, &[bytes, index, value]) => {
                 let store = Instruction::StoreByte(self.byte(bytes, index), self.plain(value));
                 self.emit(store);

@@ -108,16 +108,18 @@ impl Builder<'_, '_> {
                 return self.routine(make_array, operands);
             }
             Access::RefGet | Access::RefSet => field(self.operand(operands[0], Type::Value), 0),
-            Access::ArrayGet | Access::ArraySet => {
-                // Four times the tagged index is 4 more than the element's offset in the payload.
-                let base = self.operand(operands[0], Type::Value);
-                Address { base, index: Some((self.word(operands[1]), 4)), offset: WORD as i32 - 4 }
-            }
+            Access::ArrayGet | Access::ArraySet => self.cell(operands[0], operands[1]),
         };
         if matches!(access, Access::RefGet | Access::ArrayGet) {
             return self.load(address, element);
         }
         self.store(address, operands[operands.len() - 1], element)
+    }
+
+    pub fn cell(&mut self, array: Atom, index: Atom) -> Address {
+        // Four times the tagged index is 4 more than the element's offset in the payload.
+        let base = self.operand(array, Type::Value);
+        Address { base, index: Some((self.word(index), 4)), offset: WORD as i32 - 4 }
     }
 
     fn store(&mut self, address: Address, value: Atom, ty: Type) -> Operand {

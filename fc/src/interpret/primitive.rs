@@ -112,6 +112,9 @@ impl Machine<'_, '_> {
             ArrayLength => count(heap.fields(a).len()),
             ArrayGet => *element(heap.fields(a), b)?,
             ArraySet => assign(element(heap.fields(a), b)?, c),
+            ArrayVacate => {
+                assign(element(heap.fields(a), b).unwrap_or_else(|_| stuck("a cell")), Value::UNIT)
+            }
 
             Raise => return Err(Escape::Raise(a)),
             ExceptionText | Trusted => unreachable!("these are translated to calls"),
