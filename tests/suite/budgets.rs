@@ -9,7 +9,9 @@ pub fn trials() -> Vec<Trial> {
         types_that_double_are_refused,
         a_pure_functor_between_huge_signatures_is_refused,
         too_many_constructors_are_refused,
+        a_hard_match_with_a_catch_all_is_accepted,
         many_searches_are_accepted,
+        a_table_with_its_selector_last_is_accepted,
         a_long_chain_of_sealed_synonyms_is_accepted,
     )
 }
@@ -60,9 +62,46 @@ fn too_many_constructors_are_refused() {
     );
 }
 
+/// A match that is exhaustive because one bird more than there are holes cannot each have its own.
+pub fn pigeonholes(last_arm: &str) -> String {
+    let (holes, mut arms) = (20, String::new());
+    for bird in 0..=holes {
+        let nowhere: String = (0..holes).map(|hole| format!("b{bird}h{hole} = false;")).collect();
+        arms += &format!("| {{{nowhere}}} => 0\n");
+        for (other, hole) in (0..bird).flat_map(|other| (0..holes).map(move |hole| (other, hole))) {
+            arms += &format!("| {{b{bird}h{hole} = true; b{other}h{hole} = true}} => 1\n");
+        }
+    }
+    format!("crowded seats =\nmatch seats with\n{arms}{last_arm}end;")
+}
+
+fn a_hard_match_with_a_catch_all_is_accepted() {
+    let checked = Scratch::with("main.r1ml", pigeonholes("| _ => 2\n")).r1ml("check --verify main.r1ml");
+    assert!(checked.status == 0 && checked.err.contains("too many cases to look for"), "{checked:?}");
+}
+
 fn many_searches_are_accepted() {
     let source = format!("do ({});", chain(20_000, "ignore (show [Some (#, 'a')]);"));
     Scratch::with("main.r1ml", source).r1ml("check main.r1ml").prints("");
+}
+
+/// For each constructor, all eight cases of three of 60 flags.
+fn a_table_with_its_selector_last_is_accepted() {
+    let count = 1_500;
+    let arm = |(selector, case): (usize, usize)| {
+        let flag = |place: usize| {
+            format!(
+                "f{} = {};",
+                20 * place + selector * selector / (1 + 6 * place) % 20,
+                case >> place & 1 == 1
+            )
+        };
+        format!("| {{{} a = C{selector}}} => 0\n", (0..3).map(flag).collect::<String>())
+    };
+    let arms: String =
+        (1..=count).flat_map(|selector| (0..8).map(move |case| (selector, case))).map(arm).collect();
+    let source = format!("data t = {}; f row = match row with {arms} end;", chain(count, "| C# "));
+    Scratch::with("main.r1ml", source).r1ml("check --verify main.r1ml").prints("");
 }
 
 fn a_long_chain_of_sealed_synonyms_is_accepted() {

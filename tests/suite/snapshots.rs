@@ -5,6 +5,7 @@ use std::path::Path;
 
 use libtest_mimic::{Failed, Trial};
 
+use crate::budgets::pigeonholes;
 use crate::process::{COMPILER, Scratch, run};
 use crate::{case_name, cases_under, root};
 
@@ -27,21 +28,8 @@ const GENERATED: &[(&str, Generator)] = &[
     ("too-many-constructors", || {
         format!("data t =\n{};", (0..65_536).map(|index| format!("| C{index}\n")).collect::<String>()).into()
     }),
-    ("match-too-hard", || pigeonholes(20).into()),
+    ("match-too-hard", || pigeonholes("").into()),
 ];
-
-/// A match that is exhaustive because one bird more than there are holes cannot each have its own.
-fn pigeonholes(holes: usize) -> String {
-    let mut arms = String::new();
-    for bird in 0..=holes {
-        let nowhere: String = (0..holes).map(|hole| format!("b{bird}h{hole} = false;")).collect();
-        arms += &format!("| {{{nowhere}}} => 0\n");
-        for (other, hole) in (0..bird).flat_map(|other| (0..holes).map(move |hole| (other, hole))) {
-            arms += &format!("| {{b{bird}h{hole} = true; b{other}h{hole} = true}} => 1\n");
-        }
-    }
-    format!("crowded seats =\nmatch seats with\n{arms}end;")
-}
 
 pub fn trials() -> Vec<Trial> {
     let mains = ["tests/errors", "tests/signatures"].into_iter().flat_map(cases_under);

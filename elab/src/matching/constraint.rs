@@ -10,11 +10,11 @@ use r1ml_frontend::ast::{Comparison, Name};
 
 use super::SearchGoal;
 use super::implicit::Urgency;
-use crate::Elaborator;
 use crate::output::{Code, Conversion};
 use crate::report::{Error, Origin};
 use crate::scope::Env;
 use crate::types::{ERROR, Effect, EffectId, EffectState, Hole, Ty, Type, find_field};
+use crate::{Elaborator, grow};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct ConstraintId(u32);
@@ -136,7 +136,8 @@ impl<'a> Elaborator<'a> {
                 continue;
             }
             self.constraints[id].solved = true;
-            if !self.solve(waiting, env) {
+            // Solving one solves those behind it in the queue, each a level deeper.
+            if !grow(|| self.solve(waiting, env)) {
                 self.constraints[id].solved = false;
                 self.sleep(id);
             }

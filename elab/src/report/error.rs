@@ -143,6 +143,7 @@ pub enum Error {
     },
     UnreachableArm,
     MatchTooLarge,
+    ArmsUnchecked,
 
     // Implicit modules.
     UnannotatedImplicit {

@@ -199,8 +199,10 @@ pub fn word(span: Span, error: Error) -> Diagnostic {
             at(&format!("a `data` may have at most {limit} constructors")).label("this is one too many")
         }
         Error::MatchTooLarge => {
-            at("this `match` has too many cases to check").help("split it into smaller ones")
+            at("this `match` has too many cases to check").help("split it into smaller ones, or end it with `| _ => …`")
         }
+        Error::ArmsUnchecked => Diagnostic::warning(span, "there are too many cases to look for unreachable arms")
+            .label("the search stopped here"),
 
         Error::UnannotatedImplicit { name } => {
             at(&format!("the implicit definition `{name}` needs an annotation"))

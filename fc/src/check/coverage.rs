@@ -5,8 +5,9 @@
 //! Boolean Function Manipulation", so alternatives and arms that test different parts do not multiply.
 
 use std::collections::BTreeMap;
+use std::rc::Rc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use crate::{Arm, Literal, Pattern, Term, deeper};
 
@@ -15,8 +16,13 @@ pub fn is_exhaustive(arms: &[Arm]) -> bool {
     let mut prover = Prover::default();
     let sure_arms = arms.iter().filter(|arm| arm.guard.is_none());
     let claims: Vec<_> = sure_arms.map(|arm| prover.fits(SUBJECT, arm.pattern)).collect();
-    let some_arm_fits = prover.join_all(Connective::Or, &claims);
-    prover.always_holds(some_arm_fits)
+    // Arms after the last that is needed could only make the proof harder.
+    let mut counts = (0..=claims.len().next_power_of_two().ilog2()).map(|power| claims.len().min(1 << power));
+    claims.contains(&Claim::Settled(true))
+        || counts.any(|count| {
+            let some_arm_fits = prover.join_all(Connective::Or, &claims[..count]);
+            prover.always_holds(some_arm_fits)
+        })
 }
 
 /// A part of the subject.
@@ -57,6 +63,12 @@ struct Summary {
     nearest: (usize, Part),
 }
 
+/// What a claim comes to in each case of one part that it tests for, and in any other.
+struct Cases {
+    tested: BTreeMap<Case, Claim>,
+    otherwise: Claim,
+}
+
 #[derive(Default)]
 struct Prover {
     /// By the whole, its case and the index in that.
@@ -67,8 +79,8 @@ struct Prover {
     argument_indices: FxHashMap<Claim, usize>,
     joins: Vec<Join>,
     join_indices: FxHashMap<(Connective, [Claim; 2]), usize>,
-    proved: FxHashSet<Claim>,
-    refuted: FxHashSet<Claim>,
+    analyses: FxHashMap<(Claim, Part), Rc<Cases>>,
+    verdicts: FxHashMap<Claim, bool>,
 }
 
 impl Prover {
@@ -117,8 +129,8 @@ impl Prover {
 
     fn always_holds(&mut self, claim: Claim) -> bool {
         let Claim::Join(index) = claim else { return claim == Claim::Settled(true) };
-        if self.proved.contains(&claim) || self.refuted.contains(&claim) {
-            return self.proved.contains(&claim);
+        if let Some(&holds) = self.verdicts.get(&claim) {
+            return holds;
         }
         let Join { connective, sides, summary } = self.joins[index];
         let [left, right] = sides.map(|side| self.summary(side));
@@ -130,37 +142,42 @@ impl Prover {
             }
             Connective::Or => {
                 let part = summary.nearest.1;
-                let (cases, otherwise) = self.by_cases(claim, part);
+                let cases = self.by_cases(claim, part);
                 // Claims negate nothing, so a case that passes no test is the hardest.
-                match cases.len() < self.case_counts[&part] {
-                    true => self.always_holds(otherwise),
-                    false => cases.into_values().all(|claim| self.always_holds(claim)),
+                match cases.tested.len() < self.case_counts[&part] {
+                    true => self.always_holds(cases.otherwise),
+                    false => cases.tested.values().all(|&claim| self.always_holds(claim)),
                 }
             }
         });
-        if holds { &mut self.proved } else { &mut self.refuted }.insert(claim);
+        self.verdicts.insert(claim, holds);
         holds
     }
 
-    /// What the claim comes to in each case of the part that it tests for, and in any other.
-    fn by_cases(&mut self, claim: Claim, part: Part) -> (BTreeMap<Case, Claim>, Claim) {
+    fn by_cases(&mut self, claim: Claim, part: Part) -> Rc<Cases> {
+        if let Some(known) = self.analyses.get(&(claim, part)) {
+            return known.clone();
+        }
         let Summary { lowest, highest, .. } = self.summary(claim);
-        match claim {
+        let cases = Rc::new(match claim {
             Claim::Case(tested, case, index) if tested == part => {
-                ([(case, self.arguments[index])].into(), Claim::Settled(false))
+                Cases { tested: [(case, self.arguments[index])].into(), otherwise: Claim::Settled(false) }
             }
             Claim::Join(index) if (lowest..=highest).contains(&part) => {
                 let Join { connective, sides, .. } = self.joins[index];
                 let halves = sides.map(|side| deeper(|| self.by_cases(side, part)));
-                let mut cases = BTreeMap::new();
-                for &case in halves.iter().flat_map(|half| half.0.keys()) {
-                    let sides = halves.each_ref().map(|half| *half.0.get(&case).unwrap_or(&half.1));
-                    cases.insert(case, self.join(connective, sides));
+                let mut tested = BTreeMap::new();
+                for &case in halves.iter().flat_map(|half| half.tested.keys()) {
+                    let sides =
+                        halves.each_ref().map(|half| *half.tested.get(&case).unwrap_or(&half.otherwise));
+                    tested.insert(case, self.join(connective, sides));
                 }
-                (cases, self.join(connective, halves.map(|half| half.1)))
+                Cases { tested, otherwise: self.join(connective, halves.map(|half| half.otherwise)) }
             }
-            _ => (BTreeMap::new(), claim),
-        }
+            _ => return Rc::new(Cases { tested: BTreeMap::new(), otherwise: claim }),
+        });
+        self.analyses.insert((claim, part), cases.clone());
+        cases
     }
 
     /// As a balanced tree, so that `by_cases` soon finds the few claims that test a part.

@@ -31,43 +31,53 @@ pub struct Row<'a> {
     pub span: Span,
 }
 
-struct Coverage {
-    /// A value that no arm is sure to take.
-    missing: Option<String>,
-    unreachable: Vec<Span>,
-}
-
 impl<'a> Elaborator<'a> {
     /// `refutable` says what must cover every case, and where. A `try` need not.
     pub fn check_coverage(&mut self, rows: &[Row<'a>], refutable: Option<(Refutable, Span)>) {
-        let Ok(Coverage { missing, unreachable }) = coverage(rows, refutable.is_some()) else {
-            return self.report(refutable.map_or(rows[0].span, |(_, span)| span), Error::MatchTooLarge);
-        };
-        if let (Some(example), Some((refutable, span))) = (missing, refutable) {
-            let guards = rows.iter().any(|row| row.guarded);
-            self.report(span, Error::MissingCase { example, refutable, guards });
+        let mut subject = Subject::new(rows.iter().map(|row| row.pattern));
+        let arms: Vec<_> = rows.iter().map(|row| subject.formula(row.pattern)).collect();
+        let (mut above, mut unreachable, mut first_unchecked) = (Cover::default(), Vec::new(), None);
+        for (row, &arm) in rows.iter().zip(&arms) {
+            match subject.formulas.is_useful(arm, &above) {
+                Ok(false) => {
+                    unreachable.push(row.span);
+                    continue;
+                }
+                Ok(true) => {}
+                Err(TooLarge) => _ = first_unchecked.get_or_insert(row.span),
+            }
+            if !row.guarded {
+                above.add(&mut subject.formulas, arm);
+            }
+        }
+        if let Some((refutable, span)) = refutable {
+            match missing_example(&mut subject, &arms, &above) {
+                Ok(None) => {}
+                Ok(Some(example)) => {
+                    let guards = rows.iter().any(|row| row.guarded);
+                    self.report(span, Error::MissingCase { example, refutable, guards });
+                }
+                Err(TooLarge) => return self.report(span, Error::MatchTooLarge),
+            }
         }
         unreachable.into_iter().for_each(|span| self.report(span, Error::UnreachableArm));
+        first_unchecked.into_iter().for_each(|span| self.report(span, Error::ArmsUnchecked));
     }
 }
 
-fn coverage(rows: &[Row], must_be_total: bool) -> Result<Coverage, TooLarge> {
-    let mut subject = Subject::new();
-    let arms: Vec<_> = rows.iter().map(|row| subject.formula(row.pattern)).collect();
+/// A value that none of the arms is sure to take.
+fn missing_example(
+    subject: &mut Subject,
+    arms: &[Formula],
+    sure: &Cover,
+) -> Result<Option<String>, TooLarge> {
     let formulas = &mut subject.formulas;
-    let (mut above, mut unreachable) = (Cover::default(), Vec::new());
-    for (row, &arm) in rows.iter().zip(&arms) {
-        if !formulas.is_useful(arm, &above)? {
-            unreachable.push(row.span);
-        } else if !row.guarded {
-            above.add(formulas, arm);
-        }
-    }
-    if !must_be_total || !formulas.is_useful(Formula::ALWAYS, &above)? {
-        return Ok(Coverage { missing: None, unreachable });
+    let sure = sure.formula(formulas);
+    if formulas.is_total(sure)? {
+        return Ok(None);
     }
     // The plainest example is one that is missed whatever the guards say.
-    let hopeful = formulas.any_of(&arms);
-    let covered = if formulas.is_total(hopeful)? { above.formula(formulas) } else { hopeful };
-    Ok(Coverage { missing: Some(subject.example_outside(covered)?), unreachable })
+    let hopeful = formulas.any_of(arms);
+    let covered = if formulas.is_total(hopeful)? { sure } else { hopeful };
+    subject.example_outside(covered).map(Some)
 }

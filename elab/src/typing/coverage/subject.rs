@@ -1,6 +1,8 @@
 //! The positions that the patterns of one match look at: from patterns to formulas, and from a formula
 //! back to an example of a value that it misses.
 
+use std::cmp::Reverse;
+
 use rustc_hash::FxHashMap;
 
 use super::Outline;
@@ -20,6 +22,8 @@ pub struct Subject<'a> {
 
 #[derive(Clone, Default)]
 struct Mentions<'a> {
+    /// How many patterns stand there.
+    count: usize,
     /// By case.
     tests: Vec<Test<'a>>,
     fields: Vec<(&'a str, Position)>,
@@ -33,15 +37,18 @@ enum Step<'a> {
 }
 
 impl<'a> Subject<'a> {
-    pub fn new() -> Subject<'a> {
-        Subject {
+    pub fn new(patterns: impl Iterator<Item = &'a Outline<'a>>) -> Subject<'a> {
+        let mut subject = Subject {
             formulas: Formulas::new(),
             mentions: vec![Mentions::default()],
             parts: FxHashMap::default(),
             cases: FxHashMap::default(),
-        }
+        };
+        patterns.for_each(|pattern| subject.survey(WHOLE, pattern));
+        subject
     }
 
+    /// For a pattern that `new` was given.
     pub fn formula(&mut self, pattern: &Outline<'a>) -> Formula {
         self.formula_at(WHOLE, pattern)
     }
@@ -51,40 +58,56 @@ impl<'a> Subject<'a> {
         Ok(self.example_at(WHOLE, &mut covered)?.0)
     }
 
-    fn formula_at(&mut self, position: Position, pattern: &Outline<'a>) -> Formula {
-        grow(|| match *pattern {
-            Outline::Any => Formula::ALWAYS,
-            Outline::Or(alternatives) => {
-                let formulas: Vec<_> = alternatives.iter().map(|it| self.formula_at(position, it)).collect();
-                self.formulas.any_of(&formulas)
-            }
-            Outline::Record(fields) => {
-                self.formula_of_parts(position, fields.iter().map(|&(name, part)| (Step::Field(name), part)))
-            }
-            Outline::Test(test, arguments) => {
-                let tests = &mut self.mentions[position.0 as usize].tests;
-                let case = *self.cases.entry((position, test.key())).or_insert_with(|| {
-                    tests.push(test);
-                    tests.len() as Case - 1
-                });
-                let steps = (0..).map(|index| Step::Argument(case, index));
-                let arguments = self.formula_of_parts(position, steps.zip(arguments.iter().copied()));
-                self.formulas.is(position, case, test.case_count(), arguments)
-            }
-        })
+    fn survey(&mut self, position: Position, pattern: &Outline<'a>) {
+        if let Outline::Or(alternatives) = pattern {
+            return alternatives.iter().for_each(|it| grow(|| self.survey(position, it)));
+        }
+        self.mentions[position.0 as usize].count += 1;
+        for (part, pattern) in self.parts_of(position, pattern) {
+            grow(|| self.survey(part, pattern));
+        }
     }
 
-    fn formula_of_parts(
-        &mut self,
-        whole: Position,
-        parts: impl Iterator<Item = (Step<'a>, &'a Outline<'a>)>,
-    ) -> Formula {
-        let formula = |(step, pattern)| {
-            let part = self.part(whole, step);
-            self.formula_at(part, pattern)
+    fn formula_at(&mut self, position: Position, pattern: &Outline<'a>) -> Formula {
+        if let Outline::Or(alternatives) = pattern {
+            let formulas: Vec<_> =
+                alternatives.iter().map(|it| grow(|| self.formula_at(position, it))).collect();
+            return self.formulas.any_of(&formulas);
+        }
+        // The part that most arms test is decided first, as that sets most of them aside.
+        let mut parts = self.parts_of(position, pattern);
+        parts.sort_by_key(|(part, _)| Reverse(self.mentions[part.0 as usize].count));
+        let parts: Vec<_> = parts.into_iter().map(|(part, it)| grow(|| self.formula_at(part, it))).collect();
+        let parts = self.formulas.all_of(&parts);
+        let Outline::Test(test, _) = *pattern else { return parts };
+        let case = self.case(position, test);
+        self.formulas.is(position, case, test.case_count(), parts)
+    }
+
+    /// The fields or arguments that a pattern looks at.
+    fn parts_of(&mut self, whole: Position, pattern: &Outline<'a>) -> Vec<(Position, &'a Outline<'a>)> {
+        let steps: Vec<_> = match *pattern {
+            Outline::Any | Outline::Or(_) => Vec::new(),
+            Outline::Record(fields) => fields.iter().map(|&(name, part)| (Step::Field(name), part)).collect(),
+            Outline::Test(test, arguments) => {
+                let case = self.case(whole, test);
+                arguments
+                    .iter()
+                    .enumerate()
+                    .map(|(index, &part)| (Step::Argument(case, index), part))
+                    .collect()
+            }
         };
-        let formulas: Vec<_> = parts.filter(|part| !matches!(part.1, Outline::Any)).map(formula).collect();
-        self.formulas.all_of(&formulas)
+        let tested = steps.into_iter().filter(|step| !matches!(step.1, Outline::Any));
+        tested.map(|(step, pattern)| (self.part(whole, step), pattern)).collect()
+    }
+
+    fn case(&mut self, position: Position, test: Test<'a>) -> Case {
+        let tests = &mut self.mentions[position.0 as usize].tests;
+        *self.cases.entry((position, test.key())).or_insert_with(|| {
+            tests.push(test);
+            tests.len() as Case - 1
+        })
     }
 
     fn part(&mut self, whole: Position, step: Step<'a>) -> Position {
@@ -100,7 +123,7 @@ impl<'a> Subject<'a> {
 
     /// Chooses the value from left to right, and leaves in `covered` what the rest of it must avoid.
     fn example_at(&mut self, position: Position, covered: &mut Formula) -> Result<Example, TooLarge> {
-        let Mentions { tests, mut fields } = self.mentions[position.0 as usize].clone();
+        let Mentions { tests, mut fields, .. } = self.mentions[position.0 as usize].clone();
         let Some(&first) = tests.first() else {
             fields.sort_unstable();
             return self.example_record(&fields, covered);
