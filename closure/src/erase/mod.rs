@@ -37,6 +37,7 @@ pub fn erase<'a>(source: &'a fc::Program<'a>, place: &'a dyn Fn(Site) -> String)
             constants: Constants::default(),
             globals: PrimaryMap::new(),
             source_size: 0,
+            kept_for_sharing: Default::default(),
             main,
             uncaught,
         },

@@ -14,7 +14,7 @@ mod operation;
 mod representation;
 mod verify;
 
-use cranelift_entity::{PrimaryMap, entity_impl};
+use cranelift_entity::{PrimaryMap, SecondaryMap, entity_impl};
 
 pub use constant::{Constant, Constants};
 pub use operation::{Access, Head, Operation, Shape};
@@ -27,6 +27,8 @@ pub struct Program {
     pub globals: PrimaryMap<GlobalId, Representation>,
     /// The size of all bodies before any optimisation.
     pub source_size: usize,
+    /// How many values each function keeps across calls only because the simplifier shared them.
+    pub kept_for_sharing: SecondaryMap<FunctionId, usize>,
     /// The first function. It takes nothing, and runs once.
     pub main: FunctionId,
     /// Takes an exception that escaped `main`.

@@ -167,6 +167,9 @@ impl Rewriter<'_, '_> {
             if self.round.progress[function] == Progress::Done && self.round.outline(function).only_fails);
         let dead_end = only_fails.then(|| self.open(from, results.clone()));
         let exits = Exits { next: exits.next.filter(|_| !only_fails), ..exits };
+        if exits.next.is_some() {
+            self.before_call = self.body.variables.len();
+        }
         let [next, handler] =
             [(exits.next, results), (exits.handler, vec![Representation::POINTER])].map(|(exit, given)| {
                 let (depth, target) = exit?;

@@ -1,10 +1,13 @@
 //! Simplifying one operation: constants, identities, parts of known blocks, and common subexpressions.
 
+use cranelift_entity::EntityRef;
 use r1ml_fc::Primitive::{self, *};
 
 use super::knowledge::Fact;
 use super::rewrite::Rewriter;
 use crate::middle::{Access, Atom, Constant, Head, Operation, Representation, Shape};
+
+const MOST_KEPT: usize = 12;
 
 impl Rewriter<'_, '_> {
     /// The result of an operation, which is emitted only if it must be.
@@ -35,7 +38,7 @@ impl Rewriter<'_, '_> {
             (_, &[left, right]) => Fact::Result(operation, left, right),
             _ => return self.emit(operation, operands, result),
         };
-        self.recall(&fact).unwrap_or_else(|| {
+        self.recall(&fact).filter(|&value| self.may_share(operation, value)).unwrap_or_else(|| {
             let value = self.emit(operation, operands, result);
             // A comparison is best made again, next to its branch.
             if !operation.is_comparison() {
@@ -43,6 +46,18 @@ impl Rewriter<'_, '_> {
             }
             value
         })
+    }
+
+    /// What is shared across a call waits in the frame, and a recursion pays for that at every level. So
+    /// a function may keep only a few values that are as quick to make again.
+    fn may_share(&mut self, operation: Operation, value: Atom) -> bool {
+        let is_older = value.variable().is_some_and(|variable| variable.index() < self.before_call);
+        if !is_older || !is_quick(operation) || self.known_integer(value).is_some() {
+            return true;
+        }
+        let kept = &mut self.round.program.kept_for_sharing[self.function];
+        *kept += 1;
+        *kept <= MOST_KEPT
     }
 
     pub fn emit(&mut self, operation: Operation, operands: Vec<Atom>, result: Representation) -> Atom {
@@ -120,6 +135,17 @@ fn is_worth_sharing(operation: Operation) -> bool {
             Operation::Make(_)
                 | Operation::Primitive(StringConcatenate | StringSub | FloatToString | FloatToFixed)
         )
+}
+
+fn is_quick(operation: Operation) -> bool {
+    match operation {
+        Operation::Primitive(IntAdd | IntSubtract | IntMultiply | IntNegate | IntToFloat) => true,
+        Operation::Primitive(
+            IntAnd | IntOr | IntXor | IntShiftLeft | IntShiftRight | IntShiftRightLogical,
+        ) => true,
+        Operation::Primitive(FloatAdd | FloatSubtract | FloatMultiply | FloatNegate | FloatAbs) => true,
+        _ => matches!(operation, Operation::Field(..)),
+    }
 }
 
 fn fold_primitive(primitive: Primitive, operands: &[Atom]) -> Option<Atom> {

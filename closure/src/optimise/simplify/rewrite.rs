@@ -28,6 +28,8 @@ pub struct Rewriter<'r, 'p> {
     pub definitions: SecondaryMap<Variable, Option<(BlockId, usize)>>,
     /// Each holds in the blocks that its own dominates.
     pub facts: FxHashMap<Fact, Vec<(BlockId, Atom)>>,
+    /// How many variables there were at the latest call that returns here.
+    pub before_call: usize,
     /// The variables of `main` that a global also holds.
     pub exported: FxHashMap<Variable, GlobalId>,
     /// The bodies being copied, innermost last.
@@ -95,6 +97,7 @@ impl<'r, 'p> Rewriter<'r, 'p> {
             dominators: Dominators::new(),
             definitions: SecondaryMap::new(),
             facts: FxHashMap::default(),
+            before_call: 0,
             exported: FxHashMap::default(),
             frames: Vec::new(),
             growth: 0,
