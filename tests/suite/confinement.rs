@@ -14,7 +14,7 @@ pub fn trials() -> Vec<Trial> {
         let is_missing = Scratch::new().shell(&format!("{tool} true")).status != 0;
         trials.into_iter().map(move |trial| trial.with_ignored_flag(is_missing))
     };
-    let confined = crate::trials!("confinement": control_groups_limit_memory, run_needs_no_proc);
+    let confined = crate::trials!("confinement": control_groups_limit_memory, garbage_leaves_the_stack_room, run_needs_no_proc);
     let traced = crate::trials!("confinement": run_needs_no_memory_file, run_explains_that_nothing_may_start);
     needing("unshare --map-root-user --root=/", confined).chain(needing(TRACED, traced)).collect()
 }
@@ -50,6 +50,17 @@ fn control_groups_limit_memory() {
             }
         }
     }
+}
+
+fn garbage_leaves_the_stack_room() {
+    let scratch = build(
+        "deep (n : int) : int = if n == 0 then 0 else Int.xor (deep (n - 1)) n * 3;
+         live = Array.make (120 * 131072) 1; last = Ref live;
+         do for i = 1 to 200 do last := Array.make 131072 i; if i > 95 then ignore (deep (5000 * i)) end;
+         do println (show (live.[List.length (Sys.args ())] + (!last).[0]));",
+    );
+    scratch.write("sys/fs/cgroup/memory.max", format!("{}\n", 256 << 20));
+    scratch.shell(&format!("{CONFINED} /program")).prints("201\n");
 }
 
 fn run_needs_no_proc() {

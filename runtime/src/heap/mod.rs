@@ -226,6 +226,10 @@ impl Heap {
         // A major collection reads the whole stack too, so a deep one spaces them out.
         self.threshold = 2 * self.size() + incoming + HEADROOM + stack::depth() / 2;
         self.threshold = self.threshold.min(self.fair_share(self.size() + incoming));
+        // Garbage leaves the stack half of what is free in the budget too.
+        if self.chosen_limit.is_none() && self.threshold > SURELY_AVAILABLE {
+            self.threshold = self.threshold.min(grown(self.size() + incoming, self.limit(), 2));
+        }
         if self.exceeds_limit(self.threshold) {
             self.threshold = self.limit();
         }
@@ -292,8 +296,7 @@ impl Heap {
     /// How far a heap with so much live data may grow under a resource limit. Nothing can be collected
     /// when the stack or the remembered set grows, so garbage must leave them most of the room.
     fn fair_share(&self, live: usize) -> usize {
-        let room = self.mappable.saturating_sub(stack_memory::size());
-        live + (room.saturating_sub(live) / 4).max(live / 16)
+        grown(live, self.mappable.saturating_sub(stack_memory::size()), 4)
     }
 
     unsafe fn exceeds_limit(&mut self, size: usize) -> bool {
@@ -307,6 +310,12 @@ impl Heap {
             usable.saturating_sub(stack_memory::size())
         })
     }
+}
+
+/// So much live data, and one of so many parts of the room that it leaves; but enough more that
+/// collections stay apart.
+fn grown(live: usize, room: usize, parts: usize) -> usize {
+    live + (room.saturating_sub(live) / parts).max(live / 16)
 }
 
 /// Visits the address of every root. The nursery must be empty.
