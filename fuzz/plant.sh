@@ -27,5 +27,5 @@ hunt() {
 missed=0
 while read -r bug; do
   hunt "$bug" || missed=1
-done < <(sed -n 's/.*crate::bug("\([^"]*\)").*/\1/p' fuzz/planted.patch | sort)
+done < <(sed -n 's/.*crate::bug("\([^"]*\)").*/\1/p' fuzz/planted.patch | sort -u)
 exit "$missed"
