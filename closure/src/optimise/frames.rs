@@ -33,14 +33,10 @@ pub fn slim_recursive_frames(program: &mut Program) {
         // A piece has only the wider calls, and is slimmed for those in turn.
         let mut pending = vec![function];
         while let Some(piece) = pending.pop() {
-            let Some(regions) =
-                regions(&program.functions[piece].body, |call| cycles.leads_back(call, function))
-            else {
-                continue;
-            };
-            let first_new = program.functions.len();
-            outline(program, piece, regions);
-            pending.extend((first_new..program.functions.len()).map(FunctionId::new));
+            let regions = regions(&program.functions[piece].body, |call| cycles.leads_back(call, function));
+            if !regions.is_empty() {
+                pending.extend(outline(program, piece, regions));
+            }
         }
     }
 }
@@ -78,24 +74,29 @@ struct Region {
     outputs: Vec<(Variable, Vec<usize>)>,
 }
 
-/// `None` if nothing is to be moved.
-fn regions(body: &Body, is_recursive: impl Fn(&Call) -> bool) -> Option<Vec<Region>> {
-    let nests = |block: &Block| matches!(&block.terminator, Terminator::Call(call) if call.next.is_some() && is_recursive(call));
-    body.blocks.values().find(|block| nests(block))?;
+/// The regions to move.
+fn regions(body: &Body, is_recursive: impl Fn(&Call) -> bool) -> Vec<Region> {
+    let nests = |block: &Block| match &block.terminator {
+        Terminator::Call(call) => call.next.is_some() && is_recursive(call),
+        _ => false,
+    };
+    if !body.blocks.values().any(nests) {
+        return Vec::new();
+    }
     let liveness = Liveness::new(body);
     let saved = |block: &Block| match block.terminator {
         Terminator::Call(_) => liveness.after(block).len(),
         _ => 0,
     };
     // The bounds grow by a factor, so an arm that widens call by call is cut into few pieces.
-    let narrow = body.blocks.values().filter(|block| nests(block)).map(saved).min()? * 3 / 2 + 4;
-    let wide = Some(2 * narrow + 4).filter(|&wide| wide + IN_REGISTERS < MOST_TRACKED)?;
-    let is_wide: Vec<_> = body
-        .blocks
-        .values()
-        .map(|block| saved(block) > wide || liveness.peak(block) > wide + IN_REGISTERS)
-        .collect();
-    is_wide.contains(&true).then_some(())?;
+    let narrowest = body.blocks.values().filter(|block| nests(block)).map(saved).min().unwrap_or(0);
+    let narrow = narrowest * 3 / 2 + 4;
+    let wide = 2 * narrow + 4;
+    let is_wide = |block: &Block| saved(block) > wide || liveness.peak(block) > wide + IN_REGISTERS;
+    let is_wide: Vec<_> = body.blocks.values().map(is_wide).collect();
+    if wide + IN_REGISTERS >= MOST_TRACKED || !is_wide.contains(&true) {
+        return Vec::new();
+    }
 
     let is_kept = |id: BlockId| nests(&body.blocks[id]) && saved(&body.blocks[id]) <= narrow;
     let is_narrow_at = |id| liveness.count_at_start(body, id) <= narrow;
@@ -104,17 +105,25 @@ fn regions(body: &Body, is_recursive: impl Fn(&Call) -> bool) -> Option<Vec<Regi
     for (id, root) in body.blocks.keys().filter_map(|id| Some((id, roots[id]?))) {
         members.entry(root).or_default().push(id);
     }
+    members.into_values().filter_map(|blocks| Region::new(body, &liveness, &blocks, wide)).collect()
+}
 
-    let region = |(root, blocks): (BlockId, Vec<BlockId>)| {
+impl Region {
+    /// The blocks ascend from the root. `None` if what stays behind would have more than `wide` variables
+    /// too, so that nothing is gained.
+    fn new(body: &Body, liveness: &Liveness, blocks: &[BlockId], wide: usize) -> Option<Region> {
+        let root = blocks[0];
         let is_exit = |id: &BlockId| match &body.blocks[*id].terminator {
             Terminator::Return(_) | Terminator::Call(Call { next: None, .. }) => true,
-            other => other.successors().into_iter().any(|next| next == root || roots[next] != Some(root)),
+            other => other.successors().iter().any(|next| blocks[1..].binary_search(next).is_err()),
         };
         let exits: Vec<_> = blocks.iter().copied().filter(is_exit).collect();
         let live: Vec<_> = exits.iter().map(|&exit| liveness.before_terminator(&body.blocks[exit])).collect();
-        // Nothing is gained if what stays behind is wide too.
-        let stays_wide = liveness.count_at_start(body, root) > wide
-            || !leaves_for_good(body, &exits) && live.iter().any(|live| live.len() > wide);
+        if liveness.count_at_start(body, root) > wide
+            || !leaves_for_good(body, &exits) && live.iter().any(|live| live.len() > wide)
+        {
+            return None;
+        }
         let mut exits_of = FxHashMap::<Variable, Vec<usize>>::default();
         for (exit, live) in live.iter().enumerate() {
             live.iter().for_each(|&variable| exits_of.entry(variable).or_default().push(exit));
@@ -122,9 +131,8 @@ fn regions(body: &Body, is_recursive: impl Fn(&Call) -> bool) -> Option<Vec<Regi
         let defined = blocks.iter().flat_map(|&id| body.blocks[id].variables());
         let inside = defined.skip(body.blocks[root].parameters.len());
         let outputs = inside.filter_map(|variable| exits_of.remove_entry(&variable)).collect();
-        (!stays_wide).then_some(Region { root, exits, outputs })
-    };
-    Some(members.into_iter().filter_map(region).collect()).filter(|regions: &Vec<_>| !regions.is_empty())
+        Some(Region { root, exits, outputs })
+    }
 }
 
 /// Cuts the body into the largest parts that have one entry and no kept call inside. Gives that entry,
@@ -182,7 +190,9 @@ fn leaves_for_good(body: &Body, exits: &[BlockId]) -> bool {
     exits.iter().all(|&exit| body.blocks[exit].terminator.successors().is_empty())
 }
 
-fn outline(program: &mut Program, function: FunctionId, regions: Vec<Region>) {
+/// Gives the new functions.
+fn outline(program: &mut Program, function: FunctionId, regions: Vec<Region>) -> Vec<FunctionId> {
+    let first_new = program.functions.len();
     let mut body = std::mem::take(&mut program.functions[function].body);
     let mut renamed = SecondaryMap::<Variable, Option<Atom>>::new();
     for region in regions {
@@ -203,6 +213,7 @@ fn outline(program: &mut Program, function: FunctionId, regions: Vec<Region>) {
     }
     body.arrange();
     program.functions[function].body = body;
+    (first_new..program.functions.len()).map(FunctionId::new).collect()
 }
 
 /// Makes each exit return, and gives the block that takes the results and goes on as that exit did.
