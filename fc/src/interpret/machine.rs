@@ -61,6 +61,11 @@ impl Stack {
             + size_of_val(&*self.handlers)
     }
 
+    /// Whether it is both large, and deeper than the ten million calls that the language promises.
+    fn is_runaway(&self) -> bool {
+        self.callers.len() > 16_000_000 && self.size() > 2 << 30
+    }
+
     fn pop(&mut self) -> Value {
         self.values.pop().unwrap_or_else(|| stuck("an operand"))
     }
@@ -157,7 +162,7 @@ impl<'m, 'h> Machine<'m, 'h> {
         match *instruction {
             Instruction::Enter(slots) => {
                 stack.values.resize(stack.place.frame + slots, Value::UNIT);
-                if stack.size() > self.limits.stack_bytes {
+                if stack.size() > self.limits.stack_bytes || stack.is_runaway() {
                     return Err(Stop::error("stack overflow"));
                 }
             }

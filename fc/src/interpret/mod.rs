@@ -60,7 +60,7 @@ impl Default for Limits {
     fn default() -> Limits {
         // A failed allocation would abort, and a growing vector takes twice what it holds.
         let quarter = largest_allocation(16 << 30) / 4;
-        Limits { steps: u64::MAX, heap_bytes: quarter, stack_bytes: quarter.min(2 << 30) }
+        Limits { steps: u64::MAX, heap_bytes: quarter, stack_bytes: quarter }
     }
 }
 
