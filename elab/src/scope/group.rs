@@ -150,7 +150,7 @@ impl<'a> Elaborator<'a> {
             result.ty = self.within_size_limit(result.ty, outside.span);
         }
         self.definitions[id].job.result = Some(result);
-        self.match_recursive_uses(id, result.ty);
+        self.match_recursive_uses(id, result.ty, env.owner);
         // Finding the effect may elaborate more of the block, so it must be done before the group closes.
         let alone =
             self.definitions[id].job.lowest == position && self.blocks[block].stack.len() == position + 1;
@@ -170,11 +170,12 @@ impl<'a> Elaborator<'a> {
     }
 
     /// LWHITE': the type that the uses in the group have given it must be one that it has.
-    fn match_recursive_uses(&mut self, id: DefinitionId, ty: Ty<'a>) {
+    fn match_recursive_uses(&mut self, id: DefinitionId, ty: Ty<'a>, owner: OwnerId) {
         let name = self.definitions[id].name;
         for RecursiveUse { ty: used, env, conversion } in std::mem::take(&mut self.definitions[id].job.uses) {
             let errors = self.diagnostics.len();
-            conversion.set(Some(self.coerce(ty, used, Origin::Recursion(name), env)));
+            // The use may be in an inner definition, whose constraints have been settled already.
+            conversion.set(Some(self.coerce(ty, used, Origin::Recursion(name), Env { owner, ..env })));
             if self.diagnostics.len() > errors {
                 return;
             }
