@@ -35,6 +35,14 @@ fn generated_programs_run_alike_in_every_way() {
 }
 
 #[test]
+fn extra_fields_of_a_constructors_own_type_come_to_an_end() {
+    let arena = Bump::new();
+    let (source, plan) = Cases::load(&arena).unwrap().get(Kind::Generated, 138_466, &|_| ());
+    let verdict = trial(&source, plan);
+    assert!(matches!(verdict, Verdict::Agreed(_)), "{verdict:?}");
+}
+
+#[test]
 fn mutants_are_refused_or_run_alike() {
     let (agreed, refused) = run(Kind::Mutants, 600);
     assert!(agreed >= 60 && refused >= 60, "{agreed} ran and {refused} were refused");

@@ -12,6 +12,10 @@ enum Step {
     Dereference,
 }
 
+/// The extra fields of a constructor's argument may have the constructor's own type, so they must not nest
+/// for ever.
+const MOST_SUBTYPES: usize = 12;
+
 const EDGE_INTS: [&str; 12] = [
     "255",
     "256",
@@ -32,10 +36,13 @@ const STRINGS: [&str; 8] = ["", "a", "b", "ab", "seven b", "eight by", "a longer
 
 impl Generator {
     pub fn expression(&mut self, ty: &Type, mode: Mode, size: usize) -> String {
-        if mode == Mode::Check && self.one_in(2) {
+        if mode == Mode::Check && self.subtypes < MOST_SUBTYPES && self.one_in(2) {
             let subtype = self.relative(ty, true);
             if subtype != *ty {
-                return self.expression(&subtype, Mode::Infer, size);
+                self.subtypes += 1;
+                let text = self.expression(&subtype, Mode::Infer, size);
+                self.subtypes -= 1;
+                return text;
             }
         }
         if size <= 1 {

@@ -20,7 +20,7 @@ use types::Type;
 
 /// The same seed always gives the same program.
 pub fn generate(seed: u64) -> String {
-    let mut generator = Generator { random: Rng::with_seed(seed), names: 0, scope: Vec::new() };
+    let mut generator = Generator { random: Rng::with_seed(seed), names: 0, subtypes: 0, scope: Vec::new() };
     if generator.one_in(3) { generator.imperative_program() } else { generator.program() }
 }
 
@@ -30,6 +30,8 @@ const PRELUDE: &str = "clock = Ref 0;\ntick () = (clock := !clock + 1; !clock);\
 struct Generator {
     random: Rng,
     names: usize,
+    /// How many of the expressions being made have a subtype of the type that was wanted.
+    subtypes: usize,
     scope: Vec<Entry>,
 }
 
