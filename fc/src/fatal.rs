@@ -7,3 +7,12 @@ pub fn early_read_message(name: &str, read_at: &str, defined_at: &str) -> String
         "error: `{name}` is read before it is initialised\n  read at {read_at}\n  defined at {defined_at}"
     )
 }
+
+/// The same, when it calls a stuck forwarder to the part of `name` that `labels` select.
+pub fn stuck_forwarder_message(name: &str, labels: &str, read_at: &str, defined_at: &str) -> String {
+    let fault = match labels {
+        "" => "is never initialised: it".into(),
+        _ => format!("is never fully initialised: `{name}{labels}`"),
+    };
+    format!("error: `{name}` {fault} only forwards to itself\n  read at {read_at}\n  defined at {defined_at}")
+}

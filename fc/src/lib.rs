@@ -8,15 +8,17 @@ mod host;
 mod interpret;
 mod primitive;
 mod print;
+mod relay;
 mod term;
 mod types;
 
 pub use check::{CheckError, check};
-pub use fatal::early_read_message;
+pub use fatal::{early_read_message, stuck_forwarder_message};
 pub use host::{Host, OpenMode};
 pub use interpret::{Limits, interpret};
 pub use primitive::{Primitive, PrimitiveType, Signature};
 pub use print::print;
+pub use relay::{Forwarder, Relay};
 pub use term::*;
 pub use types::*;
 

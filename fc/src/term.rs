@@ -33,6 +33,12 @@ pub struct Variable(pub u32);
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Site(pub u32);
 
+impl Site {
+    /// The default, and the site of each read that elaboration adds. It tells a `Relay` from a function
+    /// of the user's.
+    pub const NONE: Site = Site(0);
+}
+
 #[derive(Clone, Copy, Debug)]
 pub enum Term<'a> {
     /// Reading a `Timing::InOrder` binding before it is evaluated is an initialisation error.

@@ -68,7 +68,7 @@ impl<'a> Eraser<'a> {
     }
 
     fn describing_function(&mut self, name: &str, build: impl FnOnce(&mut Self)) -> FunctionId {
-        let function = self.program.functions.push(Function { name: name.into(), body: Body::default() });
+        let function = self.program.functions.push(Function::new(name.into(), Body::default()));
         self.define(function, Representation::POINTER, build);
         function
     }

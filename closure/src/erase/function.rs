@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use r1ml_fc::{Term, Type, Variable};
+use r1ml_fc::{Relay, Term, Type, Variable};
 use rustc_hash::FxHashSet;
 
 use super::scope::Home;
@@ -27,8 +27,9 @@ pub struct Pending<'a> {
 }
 
 impl<'a> Eraser<'a> {
-    pub(super) fn closure(&mut self, lifted: &Lifted) -> Atom {
-        self.make(Head::Closure(lifted.function), self.values(&lifted.captures))
+    pub(super) fn closure(&mut self, lifted: &Lifted, link: Option<Atom>) -> Atom {
+        let held = link.into_iter().chain(self.values(&lifted.captures)).collect();
+        self.make(Head::Closure(lifted.function), held)
     }
 
     pub(super) fn values(&self, variables: &[Variable]) -> Vec<Atom> {
@@ -49,7 +50,8 @@ impl<'a> Eraser<'a> {
             Some(name) => self.source.variables[name.0 as usize].to_owned(),
             None => format!("{}.fun", self.frame.name.trim_end_matches(".fun")),
         };
-        let function = self.program.functions.push(Function { name: text, body: Body::default() });
+        let has_link = name.is_none() && self.survey.relay(term).is_some();
+        let function = self.program.functions.push(Function { name: text, body: Body::default(), has_link });
         let lifted = Lifted { function, captures, arity: self.parameters(term).0.len().max(1) };
         self.lifted.insert(term, lifted.clone());
         self.pending.push(Pending { lifted: lifted.clone(), term, name });
@@ -74,7 +76,11 @@ impl<'a> Eraser<'a> {
 
     pub(super) fn function(&mut self, Pending { lifted, term, name }: Pending<'a>) {
         let (parameters, result, body) = self.parameters(term);
+        let relay = self.survey.relay(term).filter(|_| name.is_none());
         self.define(lifted.function, result, |this| {
+            if relay.is_some() {
+                this.parameter(Representation::DATA);
+            }
             for &variable in lifted.captures.iter() {
                 let value = this.parameter(this.representations[variable]);
                 this.frame.values.insert(variable, value);
@@ -90,6 +96,10 @@ impl<'a> Eraser<'a> {
                 let argument = this.parameter(Representation::ANY);
                 let function = this.value(body);
                 this.end(Terminator::Call(Call::tail(Callee::Closure(function), vec![argument])));
+            } else if let Some(Relay::Forwarder(forwarder)) = relay
+                && this.survey.may_be_early(forwarder.read)
+            {
+                this.forward(&forwarder);
             } else {
                 this.deliver(body, Destination::Return);
             }
@@ -120,6 +130,10 @@ impl<'a> Eraser<'a> {
             (result, term) = (self.representation(to), body.erased());
             // A partial application would keep this argument alive for nothing.
             if !self.survey.variables[parameter].is_used && representation != Representation::IMMEDIATE {
+                break;
+            }
+            // A partial application has no link.
+            if self.survey.relay(term).is_some() {
                 break;
             }
         }

@@ -5,6 +5,7 @@ mod exception;
 mod function;
 mod pattern;
 mod primitive;
+mod relay;
 mod scope;
 mod survey;
 mod term;
@@ -17,6 +18,7 @@ use r1ml_fc::{self as fc, BuiltinTag, Site, Term};
 use rustc_hash::FxHashMap;
 
 use self::function::{Lifted, Pending};
+use self::relay::Links;
 use self::scope::Home;
 use self::survey::Survey;
 use crate::middle::{
@@ -26,12 +28,14 @@ use crate::middle::{
 
 pub fn erase<'a>(source: &'a fc::Program<'a>, place: &'a dyn Fn(Site) -> String) -> Program {
     let mut functions = PrimaryMap::new();
-    let [main, uncaught] = ["main", "uncaught"]
-        .map(|name| functions.push(Function { name: name.into(), body: Body::default() }));
+    let [main, uncaught] =
+        ["main", "uncaught"].map(|name| functions.push(Function::new(name.into(), Body::default())));
+    let survey = Survey::of(source);
+    let variables = survey.variables.0.len();
     let mut eraser = Eraser {
         source,
         place,
-        survey: Survey::of(source),
+        survey,
         program: Program {
             functions,
             constants: Constants::default(),
@@ -41,11 +45,12 @@ pub fn erase<'a>(source: &'a fc::Program<'a>, place: &'a dyn Fn(Site) -> String)
             main,
             uncaught,
         },
-        homes: Table(vec![Home::Local; source.variables.len()]),
-        representations: Table(vec![Representation::ANY; source.variables.len()]),
+        homes: Table(vec![Home::Local; variables]),
+        representations: Table(vec![Representation::ANY; variables]),
         lifted: FxHashMap::default(),
         pending: Vec::new(),
         builtin_tags: FxHashMap::default(),
+        links: Links::default(),
         frame: Frame::default(),
     };
     eraser.define(main, Representation::IMMEDIATE, |this| this.deliver(source.body, Destination::Return));
@@ -67,6 +72,7 @@ struct Eraser<'a> {
     lifted: FxHashMap<*const Term<'a>, Lifted>,
     pending: Vec<Pending<'a>>,
     builtin_tags: FxHashMap<BuiltinTag, Atom>,
+    links: Links,
     frame: Frame,
 }
 
@@ -81,6 +87,8 @@ struct Frame {
     handler: Option<BlockId>,
     /// Where the outermost alias being evaluated was read.
     alias_site: Option<Site>,
+    /// A definition that has been found to be ready.
+    ready: Option<fc::Variable>,
 }
 
 /// What becomes of a term's value.

@@ -68,20 +68,21 @@ impl<'a> Eraser<'a> {
 
     pub(super) fn read(&mut self, variable: Variable, site: Site, term: &'a Term<'a>) -> Atom {
         let site = self.frame.alias_site.unwrap_or(site);
+        let may_be_early = self.survey.may_be_early(term) && self.frame.ready != Some(variable);
         match self.homes[variable] {
             Home::Local => self.frame.values[&variable],
             Home::Static(value) => value,
             Home::Cell => {
                 let get = Operation::Access(Access::RefGet, Representation::DATA);
                 let content = self.emit(get, self.values(&[variable]), Representation::DATA);
-                if self.survey.may_be_early(term) {
+                if may_be_early {
                     let is_ready = self.emit(Operation::IsBlock, vec![content], Representation::IMMEDIATE);
                     self.check_ready(is_ready, variable, site);
                 }
                 self.field(content, Shape::Variant(0), 0, self.representation(self.binding(variable).ty))
             }
             Home::Global { value, is_ready } => {
-                if let Some(flag) = is_ready.filter(|_| self.survey.may_be_early(term)) {
+                if let Some(flag) = is_ready.filter(|_| may_be_early) {
                     let is_ready = self.emit(Operation::Load(flag), Vec::new(), Representation::IMMEDIATE);
                     self.check_ready(is_ready, variable, site);
                 }
@@ -89,7 +90,7 @@ impl<'a> Eraser<'a> {
             }
             Home::Function(_) => {
                 let lifted = self.lift(self.binding(variable).value, Some(variable));
-                self.closure(&lifted)
+                self.closure(&lifted, None)
             }
             Home::Alias(value) => {
                 let outer = self.frame.alias_site.replace(site);
@@ -148,6 +149,7 @@ impl<'a> Eraser<'a> {
             }
             _ => Home::Local,
         };
+        self.declare_links(variable);
     }
 
     /// Finds what each function captures. Gives the names of the environments, each after those in it.
@@ -213,6 +215,7 @@ impl<'a> Eraser<'a> {
             }
             _ => drop(self.frame.values.insert(binding.variable, value)),
         }
+        self.settle(binding.variable, value);
     }
 
     fn set_flag(&mut self, flag: Option<GlobalId>, is_ready: bool) {
@@ -224,11 +227,13 @@ impl<'a> Eraser<'a> {
     fn check_ready(&mut self, is_ready: Atom, variable: Variable, site: Site) {
         let (name, definition) = (self.source.variables[variable.0 as usize], self.binding(variable).site);
         let message = early_read_message(name, &(self.place)(site), &(self.place)(definition));
+        self.require(is_ready, |this| this.abort(&message));
+    }
+
+    pub(super) fn abort(&mut self, message: &str) {
         // `Abort` supplies the first word.
-        let message = self.program.constants.string(message.strip_prefix("error: ").unwrap_or(&message));
-        self.require(is_ready, |this| {
-            this.operate(Primitive::Abort, vec![message]);
-        });
+        let message = self.program.constants.string(message.strip_prefix("error: ").unwrap_or(message));
+        self.operate(Primitive::Abort, vec![message]);
     }
 }
 

@@ -4,7 +4,9 @@
 //! That is its own position if it is evaluated in order, and otherwise the least time of any binding
 //! that mentions it. A read is safe if its time is after the position of what it reads.
 
-use r1ml_fc::{Binding, Item, Pattern, Program, Term, Timing, TypeVariable, Variable};
+use std::collections::BTreeMap;
+
+use r1ml_fc::{Binding, Forwarder, Item, Pattern, Program, Relay, Term, Timing, TypeVariable, Variable};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Table;
@@ -17,6 +19,13 @@ pub struct Survey<'a> {
     free: FxHashMap<*const Term<'a>, Vec<Variable>>,
     early_reads: FxHashSet<*const Term<'a>>,
     pub data_types: FxHashMap<TypeVariable, Representation>,
+    /// Each forwarder has a variable for its link, beyond those of the program and in the scope of its
+    /// definition. These are the links of each definition, by the parameters of the forwarders.
+    links: FxHashMap<Variable, BTreeMap<Variable, Variable>>,
+    /// By link.
+    forwarders: FxHashMap<Variable, Forwarder<'a>>,
+    /// Without one there can be no ring of relays, and so nothing needs a link.
+    has_early_forwarder: bool,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -44,11 +53,37 @@ impl<'a> Survey<'a> {
             free: FxHashMap::default(),
             early_reads: FxHashSet::default(),
             data_types: FxHashMap::default(),
+            links: FxHashMap::default(),
+            forwarders: FxHashMap::default(),
+            has_early_forwarder: false,
         };
         let outermost = program.body.erased();
         let mut walk = Walk { survey, outermost, functions: vec![Vec::new()], scopes: Vec::new() };
         walk.term(program.body);
-        walk.survey
+        let mut survey = walk.survey;
+        survey.has_early_forwarder = survey.forwarders.values().any(|it| survey.may_be_early(it.read));
+        if !survey.has_early_forwarder {
+            survey.links.clear();
+            survey.free.values_mut().for_each(|free| free.retain(|it| !survey.forwarders.contains_key(it)));
+        }
+        survey
+    }
+
+    pub fn relay(&self, term: &'a Term<'a>) -> Option<Relay<'a>> {
+        self.has_early_forwarder.then(|| Relay::of(term, &|variable| self.variables[variable].binding))?
+    }
+
+    /// The links of a definition's forwarders, in the order in which they are settled.
+    pub fn links_of(&self, definition: Variable) -> Vec<Variable> {
+        self.links.get(&definition).into_iter().flat_map(BTreeMap::values).copied().collect()
+    }
+
+    pub fn link(&self, forwarder: &Forwarder) -> Variable {
+        self.links[&forwarder.definition.variable][&forwarder.parameter]
+    }
+
+    pub fn forwarder(&self, link: Variable) -> &Forwarder<'a> {
+        &self.forwarders[&link]
     }
 
     pub fn free_variables(&self, term: &'a Term<'a>) -> &[Variable] {
@@ -89,6 +124,7 @@ impl<'a> Walk<'a> {
             Term::Literal(_) | Term::Proxy(_) | Term::Witness(..) | Term::BuiltinTag(_) => {}
             Term::Lambda { parameter, body, .. } => self.function(term, |this| {
                 this.bind(parameter);
+                this.link(term);
                 this.term(body);
             }),
             Term::Types { data, body, .. } => {
@@ -222,6 +258,20 @@ impl<'a> Walk<'a> {
         free.dedup();
         free.iter().for_each(|&variable| self.mention(variable));
         self.survey.free.insert(term, free);
+    }
+
+    /// Gives a lambda its link, if it is a forwarder.
+    fn link(&mut self, lambda: &'a Term<'a>) {
+        let Survey { variables, links, forwarders, .. } = &mut self.survey;
+        let Some(Relay::Forwarder(forwarder)) = Relay::of(lambda, &|variable| variables[variable].binding)
+        else {
+            return;
+        };
+        let (link, definition) = (Variable(variables.0.len() as u32), forwarder.definition.variable);
+        variables.0.push(Facts { binding: None, ..variables[definition] });
+        links.entry(definition).or_default().insert(forwarder.parameter, link);
+        forwarders.insert(link, forwarder);
+        self.mention(link);
     }
 
     fn bind(&mut self, variable: Variable) {

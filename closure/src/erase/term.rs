@@ -17,8 +17,8 @@ impl<'a> Eraser<'a> {
             Term::Literal(literal) => self.literal(literal),
             Term::Proxy(_) | Term::Witness(..) => Atom::UNIT,
             Term::Lambda { .. } => {
-                let lifted = self.lift(term, None);
-                self.closure(&lifted)
+                let (lifted, link) = (self.lift(term, None), self.link_for(term));
+                self.closure(&lifted, link)
             }
             Term::Apply(..) | Term::Primitive(Primitive::Trusted | Primitive::ExceptionText, ..) => {
                 let (callee, arguments) = self.last_call(term);

@@ -3,14 +3,15 @@
 //! A closure is flat: its code, then the arguments that it has. Its tag is the number that the code
 //! awaits. The code takes the closure and those arguments, as values, and gives a value.
 
-use r1ml_layout::{Kind, WORD};
+use r1ml_layout::{Kind, WORD, field_offset};
 
 use super::builder::{Builder, FALSE, field};
-use super::{Code, MOST_ARGUMENTS};
+use super::{Code, LINKED, MOST_ARGUMENTS};
 use crate::ir::{
-    BlockId, Call, Callee, Comparison, Condition, Header, Instruction, Operand, Terminator, Type,
+    Address, Binary, BlockId, Call, Callee, Comparison, Condition, Header, Instruction, Operand, Terminator,
+    Type,
 };
-use crate::middle::{FunctionId, Head};
+use crate::middle::{Atom, FunctionId, Head};
 
 /// A function up to this size is copied into the code of its closures, which saves a jump.
 const COPIED_SIZE: usize = 24;
@@ -33,6 +34,20 @@ impl Builder<'_, '_> {
         self.application(rest, later, is_saturated)
     }
 
+    /// The link that a closure holds, if it ends in `LINKED`.
+    pub fn link(&mut self, closure: Atom, ty: Type) -> Operand {
+        let base = self.operand(closure, Type::Value);
+        let word_at = |offset| Address { base, index: Some((offset, 1)), offset: 0 };
+        let header = self.load(Address { base, index: None, offset: 0 }, Type::Word);
+        let last = self.binary(Binary::ShiftRightLogical, header, Operand::Word(Header::SIZE_SHIFT.into()));
+        let is_linked = Condition(Comparison::Equal, self.load(word_at(last), Type::Word), LINKED);
+        // Another closure may have no first argument, so its code is loaded in that place.
+        let [first, code] = [1, 0].map(|index| Operand::Word(field_offset(index).into()));
+        let offset = self.define(Type::Word, |result| Instruction::Select(result, is_linked, first, code));
+        let (link, none) = (self.load(word_at(offset), ty), self.word(Atom::NO_LINK));
+        self.define(ty, |result| Instruction::Select(result, is_linked, link, none))
+    }
+
     /// Like the next three, builds the function for one kind of `Code`, and gives its name.
     pub fn entry(&mut self, id: FunctionId, captured: usize) -> String {
         let function = &self.lowerer.source.functions[id];
@@ -48,7 +63,8 @@ impl Builder<'_, '_> {
         }
         if arguments.len() < types.len() {
             let (header, code) = self.lowerer.start_block(Head::Closure(id), arguments.len());
-            let longer = self.allocate(header, [code, arguments].concat());
+            let end = Vec::from_iter(self.lowerer.end_block(Head::Closure(id)));
+            let longer = self.allocate(header, [code, arguments, end].concat());
             self.end(Terminator::Return(vec![longer]));
         } else if function.body.size() <= COPIED_SIZE || self.is_only_entry(id) {
             self.body(&function.body, arguments);

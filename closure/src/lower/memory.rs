@@ -19,6 +19,7 @@ impl Builder<'_, '_> {
             Operation::Make(head) => {
                 let (header, mut words) = self.lowerer.start_block(head, operands.len());
                 words.extend(self.operands(operands, (0..).map(|index| part_type(head, index))));
+                words.extend(self.lowerer.end_block(head));
                 self.allocate(header, words)
             }
             Operation::Field(shape, index) => {
@@ -35,6 +36,7 @@ impl Builder<'_, '_> {
                 let tag = self.tag(block);
                 self.tagged(statement.result, Untagged::Plain(tag))
             }
+            Operation::Link => self.link(operands[0], stored),
             Operation::Select => {
                 let (condition, ty) = (self.condition(operands[0]), type_of(representation));
                 let (then, otherwise) = (self.operand(operands[1], ty), self.operand(operands[2], ty));

@@ -130,6 +130,7 @@ impl Lowerer<'_> {
         let (header, mut words) = self.start_block(head, constant.parts().len());
         let parts = constant.parts().iter().enumerate();
         words.extend(parts.map(|(index, &part)| self.constant(part, part_type(head, index))));
+        words.extend(self.end_block(head));
         Data { header, payload: Payload::Words(words) }
     }
 
@@ -149,12 +150,22 @@ impl Lowerer<'_> {
                 )
             }
         };
-        (Header::new(kind, tag, (words.len() + parts) as u64 * WORD), words)
+        let size = words.len() + parts + usize::from(self.end_block(head).is_some());
+        (Header::new(kind, tag, size as u64 * WORD), words)
+    }
+
+    /// The word after the parts of a block, if it has one.
+    fn end_block(&self, head: Head) -> Option<Operand> {
+        matches!(head, Head::Closure(function) if self.source.functions[function].has_link).then_some(LINKED)
     }
 }
 
 /// The most that the code of a closure takes at once, besides the closure: all fit in registers.
 pub const MOST_ARGUMENTS: usize = 5;
+
+/// Ends a closure that holds a link. It is neither a value nor an address of code, and the collector
+/// passes over it.
+const LINKED: Operand = Operand::Word(2);
 
 fn type_of(representation: Representation) -> Type {
     match representation {

@@ -39,6 +39,8 @@ pub struct Program {
 pub struct Function {
     pub name: String,
     pub body: Body,
+    /// Whether each of its closures holds, as its first argument, a link for `Operation::Link` to find.
+    pub has_link: bool,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -153,8 +155,15 @@ impl Program {
     }
 }
 
+impl Function {
+    pub fn new(name: String, body: Body) -> Function {
+        Function { name, body, has_link: false }
+    }
+}
+
 impl Atom {
     pub const UNIT: Atom = Atom::Int(0);
+    pub const NO_LINK: Atom = Atom::Int(0);
 
     pub fn truth(value: bool) -> Atom {
         Atom::Int(value.into())

@@ -23,6 +23,8 @@ pub enum Operation {
     IsBlock,
     /// The number in the `Shape::Variant` of a block.
     Tag,
+    /// The link that a closure holds, or `Atom::NO_LINK`. `erase/relay.rs` says what links are for.
+    Link,
     /// Gives a global its only value. Stands at the top level, outside any loop or conditional.
     Define(GlobalId),
     /// Reads a global that is assigned by `Store`, and so is never an atom.

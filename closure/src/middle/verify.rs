@@ -72,6 +72,7 @@ fn arities(program: &Program, body: &Body, block: &Block) -> Result<(), String> 
         Head::Closure(function) => {
             exists(function)
                 && parts.len() < program.arity(function)
+                && !(program.functions[function].has_link && parts.is_empty())
                 && program.functions[function].body.results.len() == 1
         }
         Head::Data(_) => !parts.is_empty(),

@@ -204,7 +204,7 @@ fn outline(program: &mut Program, function: FunctionId, regions: Vec<Region>) ->
                 body.blocks[next].parameters.iter().map(|&result| body.variables[result]).collect();
         }
         let name = program.functions[function].name.clone();
-        let callee = Callee::Direct(program.functions.push(Function { name, body: piece }));
+        let callee = Callee::Direct(program.functions.push(Function::new(name, piece)));
         body.blocks[region.root].terminator =
             Terminator::Call(Call { callee, arguments, next, handler: None });
     }

@@ -53,8 +53,10 @@ pub fn trim_parameters(program: &mut Program) {
         usages[function] = vec![Usage::default(); program.arity(function)];
         let is_root = function == program.uncaught;
         let supplied = if is_root { 0 } else { census.least_captured[function].unwrap_or(usize::MAX) };
-        for usage in usages[function].iter_mut().skip(supplied) {
-            (usage.is_needed, usage.is_needed_whole, usage.argument) = (true, true, Argument::Varies);
+        usages[function].iter_mut().skip(supplied).for_each(Usage::pin);
+        program.functions[function].has_link &= census.least_captured[function].is_some();
+        if program.functions[function].has_link {
+            usages[function][0].pin();
         }
     }
     census
@@ -88,6 +90,11 @@ pub fn trim_parameters(program: &mut Program) {
 }
 
 impl Usage {
+    /// Keeps the parameter as it is.
+    fn pin(&mut self) {
+        (self.is_needed, self.is_needed_whole, self.argument) = (true, true, Argument::Varies);
+    }
+
     /// Says whether that is news.
     fn receive(&mut self, argument: Argument) -> bool {
         let before = self.argument;

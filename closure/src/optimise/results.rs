@@ -55,7 +55,7 @@ pub fn unpack_results(program: &mut Program) {
             let mut body = std::mem::replace(&mut program.functions[function].body, wrapper);
             convention.encode(program, &mut body);
             redirect_calls(&mut body, &worker_of);
-            program.functions[worker] = Function { name: program.functions[function].name.clone(), body };
+            program.functions[worker] = Function::new(program.functions[function].name.clone(), body);
         }
         redirect_calls(&mut program.functions[function].body, &worker_of);
     }

@@ -127,9 +127,8 @@ fn split(program: &mut Program, function: FunctionId, mut body: Body) -> Body {
             .visit_successors(|&next| reaches[id] = reaches[id].min(dominators.parent(next)));
         if sizes[id] >= PIECE && reaches[id] >= id {
             let (piece, arguments) = extract(&mut body, id);
-            let piece = program
-                .functions
-                .push(Function { name: program.functions[function].name.clone(), body: piece });
+            let piece =
+                program.functions.push(Function::new(program.functions[function].name.clone(), piece));
             body.blocks[id].terminator = Terminator::Call(Call::tail(Callee::Direct(piece), arguments));
             sizes[id] = 1;
         }

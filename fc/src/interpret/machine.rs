@@ -3,6 +3,7 @@
 use std::mem;
 
 use super::heap::{Heap, Value, stuck};
+use super::relay::is_stuck;
 use super::system::System;
 use super::{CLOSURE, Code, Instruction, Limits, PARAMETER, Stop};
 use crate::{BuiltinTag, Site};
@@ -171,6 +172,14 @@ impl<'m, 'h> Machine<'m, 'h> {
             Instruction::Spread => {
                 let block = stack.pop();
                 stack.values.extend_from_slice(heap.fields(block));
+            }
+            Instruction::Settle(variable) => code.relays.settle(variable, stack.pop(), heap),
+            Instruction::Forward { forwarder, variable, read, definition } => {
+                let (cell, labels) = (stack.pop(), stack.pop());
+                if is_stuck(forwarder, cell, heap) {
+                    let labels = String::from_utf8_lossy(heap.bytes(labels)).into();
+                    return Err(Stop::StuckForwarder { variable, labels, read, definition });
+                }
             }
             Instruction::Call => {
                 stack.callers.push(stack.place);

@@ -7,6 +7,7 @@
 mod heap;
 mod machine;
 mod primitive;
+mod relay;
 mod system;
 mod translate;
 
@@ -40,6 +41,10 @@ pub fn interpret(
         Stop::EarlyRead { variable, read, definition } => {
             let name = program.variables[variable.0 as usize];
             crate::early_read_message(name, &locate(read), &locate(definition)).into_bytes()
+        }
+        Stop::StuckForwarder { variable, labels, read, definition } => {
+            let name = program.variables[variable.0 as usize];
+            crate::stuck_forwarder_message(name, &labels, &locate(read), &locate(definition)).into_bytes()
         }
     };
     Some(system.finish(FATAL, Some(&message)))
@@ -79,6 +84,7 @@ enum Stop {
     Exit(u8),
     Error(Vec<u8>),
     EarlyRead { variable: Variable, read: Site, definition: Site },
+    StuckForwarder { variable: Variable, labels: String, read: Site, definition: Site },
     FailedWrite(std::io::Error),
     OutOfSteps,
 }
@@ -98,6 +104,7 @@ struct Code {
     constants: Vec<Value>,
     /// Where a new stack starts, with a function and its argument on it.
     stack_entry: Label,
+    relays: relay::Relays,
 }
 
 type Label = usize;
@@ -130,6 +137,15 @@ enum Instruction {
     Read {
         variable: Variable,
         read: Option<Site>,
+        definition: Site,
+    },
+    /// Takes the cell of a binding that has just got its value, and settles its forwarders.
+    Settle(Variable),
+    /// Takes the labels of a forwarder and the cell of its definition, and stops if it is stuck.
+    Forward {
+        forwarder: Variable,
+        variable: Variable,
+        read: Site,
         definition: Site,
     },
     /// Whether two values are the same immediate or the same object.

@@ -25,6 +25,7 @@ pub enum Part {
     /// What a closure is applied to next, and what that gives.
     Argument,
     Result,
+    Link,
 }
 
 #[derive(Default)]

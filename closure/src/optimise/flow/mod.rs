@@ -140,6 +140,10 @@ impl Flow {
                 self.classes.flow(operands[0], self.global(global))
             }
             Operation::Load(global) => self.classes.flow(self.global(global), result),
+            Operation::Link => {
+                self.classes.flow(self.place(function, Atom::NO_LINK), result);
+                self.load(operands[0], Part::Link, result);
+            }
             Operation::Tag => {
                 if let Place::Class(class) = operands[0] {
                     self.classes.facts(class).is_tag_read = true;
@@ -166,6 +170,9 @@ impl Flow {
                     .for_each(|(&part, index)| self.store(part, whole, Part::Field(shape, index)));
             }
             Head::Closure(function) => {
+                if program.functions[function].has_link {
+                    self.store(parts[0], whole, Part::Link);
+                }
                 let mut arguments = parts.to_vec();
                 let missing = program.arity(function) - parts.len();
                 for awaited in (1..=missing).rev() {

@@ -103,6 +103,12 @@ impl Rewriter<'_, '_> {
                 (Head::Data(Shape::Variant(tag)), _) => Some(Atom::Int(tag.into())),
                 _ => None,
             },
+            (Operation::Link, &[closure]) => match self.block_of(closure)? {
+                (Head::Closure(function), parts) if self.round.program.functions[function].has_link => {
+                    Some(self.round.statics.resolve(parts[0]))
+                }
+                _ => Some(Atom::NO_LINK),
+            },
             (Operation::IsBlock, &[value]) => match self.representation(value) {
                 Representation::IMMEDIATE => Some(Atom::truth(false)),
                 Representation::POINTER => Some(Atom::truth(true)),

@@ -188,8 +188,10 @@ impl Round<'_> {
         if size > LARGEST_COPIED || self.may_diverge(&request, requester) || !self.spend(size + 1) {
             return None;
         }
-        let name = self.program.functions[request.function].name.clone();
-        let copy = self.program.functions.push(Function { name, body: request.instantiate(self.program) });
+        // A link is no closure, so it stays a leaf, and the first.
+        let Function { ref name, has_link, .. } = self.program.functions[request.function];
+        let copy = Function { name: name.clone(), body: request.instantiate(self.program), has_link };
+        let copy = self.program.functions.push(copy);
         self.lineages[copy] = Some(Lineage { original: request.function, weight: request.weight, requester });
         self.is_breaker[copy] = self.is_breaker[request.function];
         self.specialisations.insert(request, copy);

@@ -3,6 +3,7 @@
 //! A variable is a slot of its function's frame, and a closure copies the slots that it reads. The
 //! slot of a recursive binding holds a cell, so that closures can be made before it has a value.
 
+mod function;
 mod pattern;
 mod term;
 
@@ -20,6 +21,7 @@ pub fn translate<'a>(program: &Program<'a>, heap: &mut Heap) -> Code {
             labels: Vec::new(),
             constants: Vec::new(),
             stack_entry: 0,
+            relays: Default::default(),
         },
         heap,
         homes: vec![None; program.variables.len()],
@@ -95,8 +97,8 @@ impl<'a> Translator<'a, '_> {
         self.emit([Call, Stuck("a stack's function not to return")]);
     }
 
-    /// Pushes a closure. An alias is a function of the site where it is read.
-    fn closure(&mut self, is_alias: bool, body: impl FnOnce(&mut Self)) {
+    /// Pushes a closure, and gives the label of its code. An alias is a function of the site where it is read.
+    fn closure(&mut self, is_alias: bool, body: impl FnOnce(&mut Self)) -> Label {
         let (entry, after) = (self.label(), self.label());
         self.emit([Jump(after)]);
         self.place(entry);
@@ -112,6 +114,7 @@ impl<'a> Translator<'a, '_> {
         captured.sort_by_key(|&(_, index)| index);
         captured.iter().for_each(|&(variable, _)| self.load(variable));
         self.emit([Build { tag: entry, size: captured.len() }]);
+        entry
     }
 
     fn scope(&mut self, items: &'a [Item<'a>]) {
@@ -119,23 +122,29 @@ impl<'a> Translator<'a, '_> {
         for &binding in &bindings {
             let slot = self.new_slot();
             self.bind(binding.variable, slot, Some(binding));
-            self.emit([Push(Value::Unset), Primitive(P::RefMake), Store(slot)]);
+            self.emit([Push(Value::Unset), Push(Value::UNIT), Build { tag: 0, size: 2 }, Store(slot)]);
         }
         bindings.sort_by_key(|binding| binding.timing == Timing::InOrder);
         for binding in bindings {
             self.load(binding.variable);
             match (binding.timing, binding.value.erased()) {
-                (Timing::InOrder, value)
-                | (Timing::Early, value @ (Term::Lambda { .. } | Term::NewTag { .. })) => {
-                    self.operand(value);
+                (Timing::InOrder, value) | (Timing::Early, value @ Term::NewTag { .. }) => {
+                    self.operand(value)
                 }
-                (Timing::Early, value) => self.closure(false, |this| {
-                    this.operand(value);
-                    this.emit([Load(PARAMETER), TailCall]);
-                }),
-                (Timing::Alias, value) => self.closure(true, |this| this.operand(value)),
+                (Timing::Early, &Term::Lambda { parameter, body, .. }) => self.function(parameter, body),
+                (Timing::Early, value) => {
+                    self.closure(false, |this| {
+                        this.operand(value);
+                        this.emit([Load(PARAMETER), TailCall]);
+                    });
+                }
+                (Timing::Alias, value) => _ = self.closure(true, |this| this.operand(value)),
             }
             self.emit([Primitive(P::RefSet), Pop]);
+            if binding.timing == Timing::InOrder {
+                self.load(binding.variable);
+                self.emit([Settle(binding.variable)]);
+            }
         }
     }
 
@@ -158,10 +167,15 @@ impl<'a> Translator<'a, '_> {
         if home.function == self.functions.len() - 1 {
             return self.emit([Load(home.slot)]);
         }
+        let index = self.capture(variable);
+        self.emit([Captured(index)]);
+    }
+
+    /// The index of a variable from outside in the current function's closure.
+    fn capture(&mut self, variable: Variable) -> usize {
         let captured = &mut self.current().captured;
         let next = captured.len();
-        let index = *captured.entry(variable).or_insert(next);
-        self.emit([Captured(index)]);
+        *captured.entry(variable).or_insert(next)
     }
 
     fn bind(&mut self, variable: Variable, slot: usize, recursive: Option<&'a Binding<'a>>) {

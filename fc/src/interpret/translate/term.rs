@@ -2,7 +2,6 @@
 
 use super::{Position, Translator};
 use crate::interpret::Instruction::*;
-use crate::interpret::PARAMETER;
 use crate::interpret::heap::Value;
 use crate::{Literal, Primitive as P, Term, Variable, deeper};
 
@@ -41,10 +40,7 @@ impl<'a> Translator<'a, '_> {
                 let value = self.literal(literal);
                 self.emit([Push(value)]);
             }
-            Term::Lambda { parameter, body, .. } => self.closure(false, |this| {
-                this.bind(parameter, PARAMETER, None);
-                this.term(body, Position::Tail);
-            }),
+            Term::Lambda { parameter, body, .. } => self.lambda(term, parameter, body),
             Term::Apply(function, argument) => {
                 self.operand(function);
                 self.operand(argument);
