@@ -80,6 +80,15 @@ impl<'a> Forwarder<'a> {
         }
     }
 
+    /// Whether the callee is the target itself, with no alias to convert it.
+    pub fn is_direct(&self) -> bool {
+        let mut whole = self.callee;
+        while let Term::Project(inner, _) = *whole {
+            whole = inner.erased();
+        }
+        std::ptr::eq(whole, self.read)
+    }
+
     /// The labels on the way to the target, as in `.Inner.next`, as far as the definition's type shows them.
     pub fn labels(&self) -> String {
         let (mut ty, mut labels) = (self.definition.ty, String::new());

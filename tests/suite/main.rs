@@ -4,6 +4,7 @@ mod budgets;
 mod command;
 mod confinement;
 mod docs;
+mod forwarders;
 mod input;
 mod limits;
 mod optimiser;
@@ -24,6 +25,7 @@ fn main() -> ExitCode {
     let trials = [
         programs::trials,
         optimiser::trials,
+        forwarders::trials,
         snapshots::trials,
         command::trials,
         input::trials,

@@ -5,17 +5,22 @@
 //! That is a number if the definition is in the outermost scope, and otherwise a `ref`. The *state* of
 //! a forwarder, in a global or that `ref`, is `UNSET` until it is settled, and for good if it is stuck.
 //! Otherwise it is a link further along the way.
+//!
+//! In an inner scope, a closure would have to hold both the state and the definition. So a forwarder there
+//! has a *cell* to call through, which holds `UNSET`, `STUCK` or a block of its target.
 
 use r1ml_fc::{Forwarder, Primitive, Relay, Term, Variable, stuck_forwarder_message};
 
 use super::Eraser;
 use super::scope::Home;
+use super::survey::Forwarding;
 use crate::middle::{
-    Access, Atom, Body, Call, Callee, Function, FunctionId, GlobalId, Operation, Representation, Shape,
+    Access, Atom, Body, Call, Callee, Function, FunctionId, GlobalId, Head, Operation, Representation, Shape,
     Terminator,
 };
 
 const UNSET: Atom = Atom::Int(-1);
+const STUCK: Atom = Atom::Int(-2);
 const LINK: Representation = Representation::DATA;
 
 #[derive(Default)]
@@ -26,38 +31,35 @@ pub struct Links {
 }
 
 impl<'a> Eraser<'a> {
-    /// Makes the links of a definition's forwarders.
-    pub(super) fn declare_links(&mut self, definition: Variable) {
-        for link in self.survey.links_of(definition) {
+    /// Makes the links and cells of a definition's forwarders.
+    pub(super) fn declare_forwarders(&mut self, definition: Variable) {
+        for Forwarding { link, cell, .. } in self.survey.forwarders_of(definition) {
             if self.survey.variables[definition].is_outermost {
                 self.links.states.push(self.program.globals.push(LINK));
                 self.homes[link] = Home::Static(Atom::Int(self.links.states.len() as i64));
                 self.set_state(link, UNSET);
             } else {
-                let cell = self.new_ref(UNSET);
-                self.bind(link, cell, Representation::POINTER);
+                for variable in [link].into_iter().chain(cell) {
+                    let unset = self.new_ref(UNSET);
+                    self.bind(variable, unset, Representation::POINTER);
+                }
             }
         }
     }
 
     /// Settles the forwarders of a definition that has just got this value.
     pub(super) fn settle(&mut self, definition: Variable, value: Atom) {
-        for link in self.survey.links_of(definition) {
-            let mut target = value;
-            for index in self.survey.forwarder(link).path.clone() {
-                target = self.field(target, Shape::Tuple, index, Representation::POINTER);
-            }
-            let (next, join) = (self.emit(Operation::Link, vec![target], LINK), self.block([LINK]));
-            // The simplifier decides this for a known target, and then nothing is left to follow.
-            let is_real = self.operate(Primitive::IntEqual, vec![next, Atom::NO_LINK]);
-            let relayed = self.branch(is_real);
-            self.end(Terminator::Jump(join, vec![Atom::NO_LINK]));
-            self.frame.current = relayed;
-            let follow = Callee::Direct(self.follow());
-            let state = self.call(follow, vec![next, self.link(link)]);
-            self.end(Terminator::Jump(join, vec![state]));
-            let state = self.resume(join);
+        for Forwarding { forwarder, link, cell } in self.survey.forwarders_of(definition) {
+            let project = |whole, &index| self.field(whole, Shape::Tuple, index, Representation::POINTER);
+            let target = forwarder.path.iter().fold(value, project);
+            let state = self.settled_state(link, target);
             self.set_state(link, state);
+            if let Some(cell) = cell {
+                let is_set = self.is_set(state);
+                let content =
+                    self.unless(is_set, STUCK, |this| this.make(Head::Data(Shape::Variant(0)), vec![target]));
+                self.assign(cell, content);
+            }
         }
     }
 
@@ -65,25 +67,64 @@ impl<'a> Eraser<'a> {
     pub(super) fn link_for(&mut self, lambda: &'a Term<'a>) -> Option<Atom> {
         Some(match self.survey.relay(lambda)? {
             Relay::Wrapper(function) => self.emit(Operation::Link, self.values(&[function]), LINK),
-            Relay::Forwarder(forwarder) => self.link(self.survey.link(&forwarder)),
+            Relay::Forwarder(forwarder) => self.link(self.survey.forwarding(&forwarder).link),
         })
     }
 
     /// The body of a forwarder whose definition may not be ready.
     pub(super) fn forward(&mut self, forwarder: &Forwarder<'a>) {
         let Forwarder { parameter, callee, site, definition, .. } = *forwarder;
-        let state = self.state(self.link(self.survey.link(forwarder)));
-        let is_set = self.operate(Primitive::IntNotEqual, vec![state, UNSET]);
-        self.require(is_set, |this| {
-            // This read fails if it is early. Otherwise the forwarder is stuck.
-            this.value(callee);
-            let name = this.source.variables[definition.variable.0 as usize];
-            let [read_at, defined_at] = [site, definition.site].map(this.place);
-            this.abort(&stuck_forwarder_message(name, &forwarder.labels(), &read_at, &defined_at));
-        });
-        self.frame.ready = Some(definition.variable);
-        let function = self.value_as(callee, Representation::POINTER);
+        let Forwarding { link, cell, .. } = *self.survey.forwarding(forwarder);
+        let function = if let Some(cell) = cell {
+            let content = self.emit(Operation::Access(Access::RefGet, LINK), self.values(&[cell]), LINK);
+            let is_full = self.emit(Operation::IsBlock, vec![content], Representation::IMMEDIATE);
+            self.require(is_full, |this| {
+                let is_ready = this.is_set(content);
+                this.check_ready(is_ready, definition.variable, site);
+                this.abort_stuck(forwarder);
+            });
+            self.field(content, Shape::Variant(0), 0, Representation::POINTER)
+        } else {
+            let state = self.state(self.link(link));
+            let is_set = self.is_set(state);
+            self.require(is_set, |this| {
+                // This read fails if it is early.
+                this.value(callee);
+                this.abort_stuck(forwarder);
+            });
+            self.frame.ready = Some(definition.variable);
+            self.value_as(callee, Representation::POINTER)
+        };
         self.end(Terminator::Call(Call::tail(Callee::Closure(function), self.values(&[parameter]))));
+    }
+
+    fn abort_stuck(&mut self, forwarder: &Forwarder) {
+        let name = self.source.variables[forwarder.definition.variable.0 as usize];
+        let [read_at, defined_at] = [forwarder.site, forwarder.definition.site].map(self.place);
+        self.abort(&stuck_forwarder_message(name, &forwarder.labels(), &read_at, &defined_at));
+    }
+
+    fn settled_state(&mut self, own: Variable, target: Atom) -> Atom {
+        let next = self.emit(Operation::Link, vec![target], LINK);
+        // The simplifier decides this for a known target, and then nothing is left to follow.
+        let is_relay = self.operate(Primitive::IntNotEqual, vec![next, Atom::NO_LINK]);
+        self.unless(is_relay, Atom::NO_LINK, |this| {
+            let follow = Callee::Direct(this.follow());
+            this.call(follow, vec![next, this.link(own)])
+        })
+    }
+
+    /// Gives `default` unless the condition holds, and otherwise what `build` does.
+    fn unless(&mut self, condition: Atom, default: Atom, build: impl FnOnce(&mut Self) -> Atom) -> Atom {
+        let join = self.block([Representation::DATA]);
+        self.require(condition, |this| this.end(Terminator::Jump(join, vec![default])));
+        let value = build(self);
+        self.end(Terminator::Jump(join, vec![value]));
+        self.resume(join)
+    }
+
+    fn is_set(&mut self, state: Atom) -> Atom {
+        self.operate(Primitive::IntNotEqual, vec![state, UNSET])
     }
 
     fn link(&self, link: Variable) -> Atom {
@@ -96,16 +137,13 @@ impl<'a> Eraser<'a> {
     fn state(&mut self, link: Atom) -> Atom {
         match link {
             Atom::Int(number) => self.emit(Operation::Load(self.global_state(number)), Vec::new(), LINK),
-            cell => self.emit(Operation::Access(Access::RefGet, LINK), vec![cell], LINK),
+            _ => self.emit(Operation::Access(Access::RefGet, LINK), vec![link], LINK),
         }
     }
 
     fn set_state(&mut self, link: Variable, state: Atom) {
-        let (operation, operands) = match self.link(link) {
-            Atom::Int(number) => (Operation::Store(self.global_state(number)), vec![state]),
-            cell => (Operation::Access(Access::RefSet, LINK), vec![cell, state]),
-        };
-        self.emit(operation, operands, Representation::IMMEDIATE);
+        let Atom::Int(number) = self.link(link) else { return self.assign(link, state) };
+        self.emit(Operation::Store(self.global_state(number)), vec![state], Representation::IMMEDIATE);
     }
 
     fn global_state(&self, number: i64) -> GlobalId {
@@ -134,8 +172,8 @@ impl<'a> Eraser<'a> {
         let is_other = self.operate(Primitive::IntNotEqual, vec![link, own]);
         self.require(is_other, |this| this.end(Terminator::Return(vec![UNSET])));
 
-        let is_cell = self.emit(Operation::IsBlock, vec![link], Representation::IMMEDIATE);
-        let numbered = self.branch(is_cell);
+        let is_ref = self.emit(Operation::IsBlock, vec![link], Representation::IMMEDIATE);
+        let numbered = self.branch(is_ref);
         load(self, link);
         let numbers = 1..=self.links.states.len() as i64;
         let cases: Vec<_> = numbers.map(|number| (number, self.block([]))).collect();
@@ -152,7 +190,7 @@ impl<'a> Eraser<'a> {
         self.end(Terminator::Return(vec![Atom::NO_LINK]));
 
         let state = self.resume(loaded);
-        let is_set = self.operate(Primitive::IntNotEqual, vec![state, UNSET]);
+        let is_set = self.is_set(state);
         self.require(is_set, |this| this.end(Terminator::Return(vec![link])));
         self.end(Terminator::Jump(header, vec![state]));
     }

@@ -113,7 +113,7 @@ impl<'a> Eraser<'a> {
         )
     }
 
-    fn assign(&mut self, variable: Variable, content: Atom) {
+    pub(super) fn assign(&mut self, variable: Variable, content: Atom) {
         let operands = vec![self.frame.values[&variable], content];
         self.emit(
             Operation::Access(Access::RefSet, Representation::DATA),
@@ -149,7 +149,7 @@ impl<'a> Eraser<'a> {
             }
             _ => Home::Local,
         };
-        self.declare_links(variable);
+        self.declare_forwarders(variable);
     }
 
     /// Finds what each function captures. Gives the names of the environments, each after those in it.
@@ -224,7 +224,7 @@ impl<'a> Eraser<'a> {
         }
     }
 
-    fn check_ready(&mut self, is_ready: Atom, variable: Variable, site: Site) {
+    pub(super) fn check_ready(&mut self, is_ready: Atom, variable: Variable, site: Site) {
         let (name, definition) = (self.source.variables[variable.0 as usize], self.binding(variable).site);
         let message = early_read_message(name, &(self.place)(site), &(self.place)(definition));
         self.require(is_ready, |this| this.abort(&message));

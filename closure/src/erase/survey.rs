@@ -19,13 +19,18 @@ pub struct Survey<'a> {
     free: FxHashMap<*const Term<'a>, Vec<Variable>>,
     early_reads: FxHashSet<*const Term<'a>>,
     pub data_types: FxHashMap<TypeVariable, Representation>,
-    /// Each forwarder has a variable for its link, beyond those of the program and in the scope of its
-    /// definition. These are the links of each definition, by the parameters of the forwarders.
-    links: FxHashMap<Variable, BTreeMap<Variable, Variable>>,
-    /// By link.
-    forwarders: FxHashMap<Variable, Forwarder<'a>>,
-    /// Without one there can be no ring of relays, and so nothing needs a link.
-    has_early_forwarder: bool,
+    /// Those of each definition, by their parameters. If none may be early there can be no ring of relays,
+    /// and this is empty.
+    forwarders: FxHashMap<Variable, BTreeMap<Variable, Forwarding<'a>>>,
+}
+
+/// A forwarder, with variables of its own. They are beyond the program's, in the scope of its definition.
+#[derive(Clone)]
+pub struct Forwarding<'a> {
+    pub forwarder: Forwarder<'a>,
+    pub link: Variable,
+    /// For its target, if it may be early, and reads a definition of an inner scope with no alias between.
+    pub cell: Option<Variable>,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -53,37 +58,27 @@ impl<'a> Survey<'a> {
             free: FxHashMap::default(),
             early_reads: FxHashSet::default(),
             data_types: FxHashMap::default(),
-            links: FxHashMap::default(),
             forwarders: FxHashMap::default(),
-            has_early_forwarder: false,
         };
         let outermost = program.body.erased();
         let mut walk = Walk { survey, outermost, functions: vec![Vec::new()], scopes: Vec::new() };
         walk.term(program.body);
-        let mut survey = walk.survey;
-        survey.has_early_forwarder = survey.forwarders.values().any(|it| survey.may_be_early(it.read));
-        if !survey.has_early_forwarder {
-            survey.links.clear();
-            survey.free.values_mut().for_each(|free| free.retain(|it| !survey.forwarders.contains_key(it)));
-        }
-        survey
+        walk.survey.drop_needless_variables();
+        walk.survey
     }
 
     pub fn relay(&self, term: &'a Term<'a>) -> Option<Relay<'a>> {
-        self.has_early_forwarder.then(|| Relay::of(term, &|variable| self.variables[variable].binding))?
+        (!self.forwarders.is_empty())
+            .then(|| Relay::of(term, &|variable| self.variables[variable].binding))?
     }
 
-    /// The links of a definition's forwarders, in the order in which they are settled.
-    pub fn links_of(&self, definition: Variable) -> Vec<Variable> {
-        self.links.get(&definition).into_iter().flat_map(BTreeMap::values).copied().collect()
+    /// In the order in which they are settled.
+    pub fn forwarders_of(&self, definition: Variable) -> Vec<Forwarding<'a>> {
+        self.forwarders.get(&definition).into_iter().flat_map(BTreeMap::values).cloned().collect()
     }
 
-    pub fn link(&self, forwarder: &Forwarder) -> Variable {
-        self.links[&forwarder.definition.variable][&forwarder.parameter]
-    }
-
-    pub fn forwarder(&self, link: Variable) -> &Forwarder<'a> {
-        &self.forwarders[&link]
+    pub fn forwarding(&self, forwarder: &Forwarder) -> &Forwarding<'a> {
+        &self.forwarders[&forwarder.definition.variable][&forwarder.parameter]
     }
 
     pub fn free_variables(&self, term: &'a Term<'a>) -> &[Variable] {
@@ -92,6 +87,21 @@ impl<'a> Survey<'a> {
 
     pub fn may_be_early(&self, read: &'a Term<'a>) -> bool {
         self.early_reads.contains(&std::ptr::from_ref(read))
+    }
+
+    /// Only after the walk is it known which forwarders may be early.
+    fn drop_needless_variables(&mut self) {
+        let (mut forwarders, mut needless) = (std::mem::take(&mut self.forwarders), FxHashSet::default());
+        let is_early = |forwarding: &Forwarding<'a>| self.may_be_early(forwarding.forwarder.read);
+        let is_any_early = forwarders.values().flat_map(BTreeMap::values).any(is_early);
+        for forwarding in forwarders.values_mut().flat_map(BTreeMap::values_mut).filter(|it| !is_early(it)) {
+            needless.extend(forwarding.cell.take());
+            needless.extend((!is_any_early).then_some(forwarding.link));
+        }
+        self.free.values_mut().for_each(|free| free.retain(|variable| !needless.contains(variable)));
+        if is_any_early {
+            self.forwarders = forwarders;
+        }
     }
 }
 
@@ -124,7 +134,7 @@ impl<'a> Walk<'a> {
             Term::Literal(_) | Term::Proxy(_) | Term::Witness(..) | Term::BuiltinTag(_) => {}
             Term::Lambda { parameter, body, .. } => self.function(term, |this| {
                 this.bind(parameter);
-                this.link(term);
+                this.note_forwarder(term);
                 this.term(body);
             }),
             Term::Types { data, body, .. } => {
@@ -260,18 +270,24 @@ impl<'a> Walk<'a> {
         self.survey.free.insert(term, free);
     }
 
-    /// Gives a lambda its link, if it is a forwarder.
-    fn link(&mut self, lambda: &'a Term<'a>) {
-        let Survey { variables, links, forwarders, .. } = &mut self.survey;
-        let Some(Relay::Forwarder(forwarder)) = Relay::of(lambda, &|variable| variables[variable].binding)
+    /// Gives a lambda its variables, if it is a forwarder.
+    fn note_forwarder(&mut self, lambda: &'a Term<'a>) {
+        let Some(Relay::Forwarder(forwarder)) = Relay::of(lambda, &|it| self.survey.variables[it].binding)
         else {
             return;
         };
-        let (link, definition) = (Variable(variables.0.len() as u32), forwarder.definition.variable);
-        variables.0.push(Facts { binding: None, ..variables[definition] });
-        links.entry(definition).or_default().insert(forwarder.parameter, link);
-        forwarders.insert(link, forwarder);
-        self.mention(link);
+        let definition = forwarder.definition.variable;
+        let facts = Facts { binding: None, ..self.survey.variables[definition] };
+        let mut new_variable = || {
+            let variable = Variable(self.survey.variables.0.len() as u32);
+            self.survey.variables.0.push(facts);
+            self.mention(variable);
+            variable
+        };
+        let link = new_variable();
+        let cell = (forwarder.is_direct() && !facts.is_outermost).then(new_variable);
+        let forwarders = self.survey.forwarders.entry(definition).or_default();
+        forwarders.insert(forwarder.parameter, Forwarding { forwarder, link, cell });
     }
 
     fn bind(&mut self, variable: Variable) {
