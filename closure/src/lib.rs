@@ -8,11 +8,15 @@ mod graph;
 mod lower;
 mod middle;
 mod optimise;
+mod selection;
+mod text;
 
 use std::fmt;
 use std::time::{Duration, Instant};
 
 use r1ml_fc::Site;
+
+pub use selection::Selection;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Options {
@@ -21,8 +25,8 @@ pub struct Options {
     pub verify: bool,
 }
 
-pub struct Output {
-    pub program: ir::Program,
+pub struct Output<Program = ir::Program> {
+    pub program: Program,
     /// Each pass in the order it ran. A name may come more than once.
     pub timings: Vec<(&'static str, Duration)>,
 }
@@ -40,25 +44,55 @@ pub fn compile(
     options: Options,
     place: &dyn Fn(Site) -> String,
 ) -> Result<Output, InternalError> {
-    let mut runner = Runner { verify: options.verify, timings: Vec::new() };
-    let mut program = runner.run("erase", || erase::erase(program, place), middle::verify)?;
-    for &(name, pass) in optimise::passes(options.optimise) {
-        let transform = || {
-            pass(&mut program);
-            program
-        };
-        program = runner.run(name, transform, middle::verify)?;
-    }
+    let mut runner = Runner { options, timings: Vec::new() };
+    let program = runner.middle(program, place, usize::MAX, |_, _| {})?;
     let program = runner.run("lower", || lower::lower(&program), ir::verify)?;
     Ok(Output { program, timings: runner.timings })
 }
 
+/// The text of the middle IR after each selected pass. Later passes do not run.
+pub fn show_middle(
+    program: &r1ml_fc::Program,
+    options: Options,
+    place: &dyn Fn(Site) -> String,
+    selection: &Selection,
+) -> Result<Output<String>, InternalError> {
+    let (mut runner, mut texts) = (Runner { options, timings: Vec::new() }, Vec::new());
+    runner.middle(program, place, selection.last(), |position, program| {
+        texts.extend(selection.heading(position).map(|heading| format!("{heading}\n{program}")));
+    })?;
+    Ok(Output { program: texts.join("\n"), timings: runner.timings })
+}
+
+const ERASE: &str = "erase";
+
 struct Runner {
-    verify: bool,
+    options: Options,
     timings: Vec<(&'static str, Duration)>,
 }
 
 impl Runner {
+    /// Erases a program, and runs at most `count` passes. `watch` sees it after each, with how many have run.
+    fn middle(
+        &mut self,
+        source: &r1ml_fc::Program,
+        place: &dyn Fn(Site) -> String,
+        count: usize,
+        mut watch: impl FnMut(usize, &middle::Program),
+    ) -> Result<middle::Program, InternalError> {
+        let mut program = self.run(ERASE, || erase::erase(source, place), middle::verify)?;
+        watch(0, &program);
+        for (&(name, pass), position) in optimise::passes(self.options.optimise).iter().zip(1..=count) {
+            let transform = || {
+                pass(&mut program);
+                program
+            };
+            program = self.run(name, transform, middle::verify)?;
+            watch(position, &program);
+        }
+        Ok(program)
+    }
+
     fn run<T>(
         &mut self,
         pass: &'static str,
@@ -68,7 +102,7 @@ impl Runner {
         let start = Instant::now();
         let result = work();
         self.timings.push((pass, start.elapsed()));
-        if self.verify {
+        if self.options.verify {
             verify(&result).map_err(|problem| InternalError { pass, problem })?;
         }
         Ok(result)

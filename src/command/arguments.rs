@@ -3,7 +3,9 @@
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
-use clap::{Args, Parser, Subcommand, ValueEnum};
+use clap::error::ErrorKind;
+use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
+use r1ml_closure::Selection;
 
 /// An optimising native compiler for R1ML, an ML with first-class, recursive modules
 #[derive(Parser)]
@@ -48,6 +50,9 @@ pub struct Build {
     /// Stop early, and write this form of the program
     #[arg(long, value_name = "FORM")]
     pub emit: Option<Form>,
+    /// Write the middle IR after these passes: a name, NAME:N for one of its runs, or all [default: the last pass]
+    #[arg(long, value_name = "PASS", value_delimiter = ',')]
+    pub after: Vec<String>,
     #[command(flatten)]
     pub flags: Flags,
 }
@@ -78,12 +83,36 @@ pub struct Flags {
 pub enum Form {
     /// Explicitly typed System Fc
     Fc,
+    /// The middle IR, on which the optimiser works; see --after
+    Middle,
     /// The first-order program, after optimisation and closure conversion
     Closure,
     /// Cranelift's input
     Clif,
     /// An ELF object, without the runtime
     Obj,
+}
+
+impl Build {
+    /// `--after` implies `--emit middle`.
+    pub fn form(&self) -> Option<Form> {
+        self.emit.or((!self.after.is_empty()).then_some(Form::Middle))
+    }
+
+    /// The passes to show, if the form is the middle IR.
+    pub fn selection(&self) -> Result<Option<Selection>, clap::Error> {
+        let selection = match self.form() {
+            Some(Form::Middle) => Selection::new(&self.after, self.flags.level > 0).map(Some),
+            _ if self.after.is_empty() => Ok(None),
+            _ => Err("`--after` goes only with `--emit middle`".into()),
+        };
+        selection.map_err(|message| {
+            let mut command = Arguments::command();
+            command.build();
+            let build = command.find_subcommand_mut("build").expect("it is a subcommand");
+            build.error(ErrorKind::InvalidValue, message)
+        })
+    }
 }
 
 impl Invocation {

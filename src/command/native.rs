@@ -5,12 +5,12 @@ use std::path::{Path, PathBuf};
 
 use bumpalo::Bump;
 use r1ml::{Analysis, Timings};
-use r1ml_closure::ir;
+use r1ml_closure::{self as closure, Selection};
 use r1ml_codegen::{self as codegen, Target};
 use r1ml_fc as fc;
 
 use super::arguments::{Build, Flags, Form, Invocation};
-use super::{Failure, disk, elaborate, launch, limits, print, show_timings};
+use super::{Failure, disk, elaborate, launch, limits, print, show_timings, show_usage};
 
 pub fn run(arena: &Bump, invocation: &Invocation) -> Result<u8, Failure> {
     let (file, flags, target) = (invocation.file(), invocation.flags, Target::host());
@@ -30,7 +30,11 @@ pub fn run(arena: &Bump, invocation: &Invocation) -> Result<u8, Failure> {
 }
 
 pub fn build(arena: &Bump, build: &Build) -> Result<u8, Failure> {
-    let &Build { emit, flags, .. } = build;
+    let (emit, flags) = (build.form(), build.flags);
+    let selection = match build.selection() {
+        Ok(selection) => selection,
+        Err(usage) => return show_usage(&usage),
+    };
     let target = build.target.as_deref().map_or(Ok(Target::host()), str::parse)?;
     if emit.is_none() {
         target.require()?;
@@ -45,7 +49,10 @@ pub fn build(arena: &Bump, build: &Build) -> Result<u8, Failure> {
             path.display()
         )));
     }
-    let bytes = compile(&analysis, &program, emit, target, flags, &mut timings)?;
+    let bytes = match selection {
+        Some(selection) => middle(&analysis, &program, &selection, flags, &mut timings)?,
+        None => compile(&analysis, &program, emit, target, flags, &mut timings)?,
+    };
     timings.measure("write", || match &output {
         None => print(&bytes).map(drop),
         Some(path) => disk::replace(path, &bytes, emit.is_none()).map_err(|error| {
@@ -76,7 +83,7 @@ fn default_output(file: &Path, form: Option<Form>) -> Option<PathBuf> {
     match form {
         None => Some(name),
         Some(Form::Obj) => Some(name.with_added_extension("o")),
-        Some(Form::Fc | Form::Closure | Form::Clif) => None,
+        Some(Form::Fc | Form::Middle | Form::Closure | Form::Clif) => None,
     }
 }
 
@@ -92,27 +99,40 @@ fn compile(
     if form == Some(Form::Fc) {
         return Ok(fc::print(program).into_bytes());
     }
-    let program = first_order(analysis, program, flags, timings)?;
+    let program = timed(closure::compile(program, options(flags), &|site| analysis.place(site)), timings)?;
     let parallel = limits::may_start_threads();
     let options = codegen::Options { target, optimise: flags.level > 0, verify: flags.verify, parallel };
     let generate = || match form {
         None => codegen::executable(&program, &options),
         Some(Form::Obj) => codegen::object(&program, &options),
         Some(Form::Clif) => codegen::clif(&program, &options).map(String::into_bytes),
-        Some(Form::Fc | Form::Closure) => Ok(program.to_string().into_bytes()),
+        Some(Form::Closure) => Ok(program.to_string().into_bytes()),
+        Some(Form::Fc | Form::Middle) => unreachable!("these forms come before the first-order IR"),
     };
     Ok(timings.measure("generate code", generate)?)
 }
 
-fn first_order(
+fn middle(
     analysis: &Analysis,
     program: &fc::Program,
+    selection: &Selection,
     flags: Flags,
     timings: &mut Timings,
-) -> Result<ir::Program, Failure> {
-    let options = r1ml_closure::Options { optimise: flags.level > 0, verify: flags.verify };
-    let output = r1ml_closure::compile(program, options, &|site| analysis.place(site))
-        .map_err(|error| Failure::Bug(error.to_string()))?;
+) -> Result<Vec<u8>, Failure> {
+    let output = closure::show_middle(program, options(flags), &|site| analysis.place(site), selection);
+    timed(output, timings).map(String::into_bytes)
+}
+
+fn options(flags: Flags) -> closure::Options {
+    closure::Options { optimise: flags.level > 0, verify: flags.verify }
+}
+
+/// Notes how long the passes took, and gives what they made.
+fn timed<T>(
+    output: Result<closure::Output<T>, closure::InternalError>,
+    timings: &mut Timings,
+) -> Result<T, Failure> {
+    let output = output.map_err(|error| Failure::Bug(error.to_string()))?;
     for (pass, time) in output.timings {
         timings.add(pass, time);
     }

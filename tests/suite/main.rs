@@ -8,6 +8,7 @@ mod forwarders;
 mod input;
 mod limits;
 mod optimiser;
+mod passes;
 mod process;
 mod programs;
 mod reference;
@@ -26,6 +27,7 @@ fn main() -> ExitCode {
         programs::trials,
         optimiser::trials,
         forwarders::trials,
+        passes::trials,
         snapshots::trials,
         command::trials,
         input::trials,

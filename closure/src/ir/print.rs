@@ -6,6 +6,7 @@ use super::{
     Address, Call, Callee, Condition, Function, FunctionId, Header, Instruction, Operand, Payload, Program,
     Terminator, Type, Variable,
 };
+use crate::text::{list, lower_case};
 
 impl Display for Program {
     fn fmt(&self, out: &mut Formatter) -> Result {
@@ -145,15 +146,4 @@ fn header(header: Header) -> String {
     use r1ml_layout::Kind::*;
     let kind = [Values, Mixed, Float, Floats].into_iter().find(|&kind| header.is(kind)).unwrap_or(Bytes);
     if header.tag() == 0 { lower_case(&kind) } else { format!("{}#{}", lower_case(&kind), header.tag()) }
-}
-
-/// The name of an enum's variant, with a small first letter.
-fn lower_case(variant: &impl std::fmt::Debug) -> String {
-    let mut name = format!("{variant:?}");
-    name[..1].make_ascii_lowercase();
-    name
-}
-
-fn list<T>(items: &[T], show: impl Fn(&T) -> String) -> String {
-    items.iter().map(show).collect::<Vec<_>>().join(", ")
 }

@@ -11,6 +11,7 @@
 mod body;
 mod constant;
 mod operation;
+mod print;
 mod representation;
 mod verify;
 
