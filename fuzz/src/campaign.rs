@@ -63,7 +63,7 @@ impl Campaign {
         for seed in self.from..end {
             watchdog.send(seed)?;
             let (source, mut plan) = cases.get(self.kind, seed, &announce);
-            if self.interpret_only {
+            if self.interpret_only && plan.first == Stage::Unoptimised {
                 plan.last = Stage::Interpreter;
             }
             let verdict = trial(&source, plan);
@@ -76,7 +76,7 @@ impl Campaign {
                     faults.entry((fault.stage, fault.summary.replace(char::is_numeric, ""))).or_default();
                 *count += 1;
                 if *count <= self.alike {
-                    self.save(seed, source, plan, fault)?;
+                    self.save(cases.origin(self.kind, seed), source, plan, fault)?;
                 }
             }
             let is_last = seed + 1 == end || self.first && !faults.is_empty();
@@ -96,7 +96,7 @@ impl Campaign {
         Ok(faults.is_empty())
     }
 
-    fn save(&self, seed: u64, source: Vec<u8>, plan: Plan, fault: Fault) -> std::io::Result<()> {
+    fn save(&self, origin: Option<&Path>, source: Vec<u8>, plan: Plan, fault: Fault) -> std::io::Result<()> {
         let (mut source, fault) = match str::from_utf8(&source) {
             Ok(text) => {
                 let (text, fault) = shrink(text, plan, fault, Duration::from_secs(self.patience));
@@ -105,15 +105,18 @@ impl Campaign {
             Err(_) => (source, fault),
         };
         source.extend(comment(&fault).bytes());
-        let path = self.finds.join(format!("{:?}-{seed}.r1ml", self.kind).to_lowercase());
-        println!("{}: {:?}: {}", path.display(), fault.stage, fault.summary);
+        let path = self.finds.join(format!("{:?}-{}.r1ml", self.kind, plan.seed).to_lowercase());
+        let origin = origin.map(|origin| format!(" (from {})", origin.display())).unwrap_or_default();
+        println!("{}: {:?}: {}{origin}", path.display(), fault.stage, fault.summary);
+        if let Some(twin) = &fault.twin {
+            fs::write(path.with_extension("twin.r1ml"), twin)?;
+        }
         fs::write(path, source)
     }
 }
 
-pub fn shrink_file(path: &Path, must_be_accepted: bool) -> Outcome {
+pub fn shrink_file(path: &Path, plan: Plan) -> Outcome {
     let text = fs::read_to_string(path).map_err(|error| format!("{}: {error}", path.display()))?;
-    let plan = Plan { must_be_accepted, first_native: Stage::Unoptimised, last: Stage::Foreign };
     // The first trial alone shows where the compiler panics.
     let verdict = trial(text.as_bytes(), plan);
     panic::set_hook(Box::new(|_| {}));
@@ -123,6 +126,9 @@ pub fn shrink_file(path: &Path, must_be_accepted: bool) -> Outcome {
     };
     let (text, fault) = shrink(&text, plan, fault, Duration::from_secs(60));
     print!("{text}{}", comment(&fault));
+    if let Some(twin) = &fault.twin {
+        println!("\n# The twin:\n{twin}");
+    }
     Ok(false)
 }
 

@@ -1,8 +1,8 @@
 //! From a seed to a program, and to what is asked of it.
 
+use std::io;
 use std::panic::{self, AssertUnwindSafe};
 use std::path::Path;
-use std::{fs, io};
 
 use bumpalo::Bump;
 use clap::ValueEnum;
@@ -10,7 +10,8 @@ use fastrand::Rng;
 use r1ml_elab::{Input, Options, SourceFile, elaborate};
 use r1ml_frontend::{Parsed, SourceMap, ast, parse};
 
-use crate::generate::generate;
+use crate::corpus::{Written, texts_under, written_programs};
+use crate::generate::{generate, generate_with_instances};
 use crate::grow::{Reception, grow};
 use crate::mutate::{damage, mutate};
 use crate::{Plan, Stage};
@@ -30,11 +31,34 @@ pub enum Kind {
     Grown,
     /// Test programs that are cut short, or have stray tokens and bytes
     HalfTyped,
+    /// Generated programs with instances, each beside twins that are permuted, renamed and padded
+    Order,
+    /// The same for each test program, example and benchmark in turn
+    OrderOfTests,
+    /// Generated programs, each matched against the signature that is printed for it
+    ReadBack,
+    /// The same for each test program, example and benchmark in turn
+    ReadBackOfTests,
+}
+
+impl Kind {
+    pub fn plan(self, seed: u64) -> Plan {
+        let (first, last) = match self {
+            Kind::Order | Kind::OrderOfTests => (Stage::Reversed, Stage::Padded),
+            Kind::ReadBack | Kind::ReadBackOfTests => (Stage::ReadBack, Stage::ReadBack),
+            Kind::HalfTyped => (Stage::Unoptimised, Stage::Interpreter),
+            _ if seed.is_multiple_of(FOREIGN_SAMPLE) => (Stage::Unoptimised, Stage::Foreign),
+            _ => (Stage::Unoptimised, Stage::Stress),
+        };
+        let must_be_accepted = matches!(self, Kind::Generated | Kind::Order | Kind::ReadBack);
+        Plan { must_be_accepted, first, last, seed }
+    }
 }
 
 pub struct Cases<'a> {
     /// The text of each test program and example.
     corpus: Vec<String>,
+    written: Vec<Written>,
     /// Parsed once, as that would be most of the work for a small program.
     library: Vec<&'a ast::File<'a>>,
     library_sources: SourceMap<'a>,
@@ -43,12 +67,22 @@ pub struct Cases<'a> {
 impl<'a> Cases<'a> {
     /// Reads the programs of the checkout that this crate was built in.
     pub fn load(arena: &'a Bump) -> io::Result<Cases<'a>> {
-        let corpus = [texts_under("../tests")?, texts_under("../examples")?].concat();
+        let corpus = [texts_under("tests")?, texts_under("examples")?].concat();
         let mut library_sources = SourceMap::default();
-        let texts = texts_under("../stdlib")?;
+        let texts = texts_under("stdlib")?;
         let parsed = texts.iter().filter_map(|text| parse_text(arena, &mut library_sources, text));
         let library = parsed.map(|parsed| parsed.file).collect();
-        Ok(Cases { corpus, library, library_sources })
+        Ok(Cases { corpus, written: written_programs()?, library, library_sources })
+    }
+
+    /// So many seeds take a kind that is "of tests" through all of them once.
+    pub fn round(&self) -> u64 {
+        self.written.len() as u64
+    }
+
+    /// The main file of a seed's program, if somebody wrote it.
+    pub fn origin(&self, kind: Kind, seed: u64) -> Option<&Path> {
+        matches!(kind, Kind::OrderOfTests | Kind::ReadBackOfTests).then(|| self.written(seed).path.as_path())
     }
 
     /// `announce` is shown each text that is given to the compiler on the way.
@@ -70,14 +104,15 @@ impl<'a> Cases<'a> {
                 grow(if is_fit { known } else { "" }, &mut random, receive).into_bytes()
             }
             Kind::HalfTyped => damage(known, &mut random),
+            Kind::Order | Kind::ReadBack => generate_with_instances(seed).into_bytes(),
+            Kind::OrderOfTests | Kind::ReadBackOfTests => self.written(seed).text.clone().into_bytes(),
         };
         announce(&source);
-        let last = match kind {
-            Kind::HalfTyped => Stage::Interpreter,
-            _ if seed.is_multiple_of(FOREIGN_SAMPLE) => Stage::Foreign,
-            _ => Stage::Stress,
-        };
-        (source, Plan { must_be_accepted: kind == Kind::Generated, first_native: Stage::Unoptimised, last })
+        (source, kind.plan(seed))
+    }
+
+    fn written(&self, seed: u64) -> &Written {
+        &self.written[(seed % self.round()) as usize]
     }
 
     fn receive(&self, text: &str) -> Reception {
@@ -104,19 +139,4 @@ impl<'a> Cases<'a> {
 
 fn parse_text<'a>(arena: &'a Bump, sources: &mut SourceMap<'a>, text: &str) -> Option<Parsed<'a>> {
     Some(parse(arena, sources.add(arena, "", text.as_bytes()).ok()?))
-}
-
-fn texts_under(folder: impl AsRef<Path>) -> io::Result<Vec<String>> {
-    let entries = fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(folder))?;
-    let mut paths = entries.map(|entry| Ok(entry?.path())).collect::<io::Result<Vec<_>>>()?;
-    paths.sort();
-    let mut texts = Vec::new();
-    for path in paths {
-        if path.is_dir() {
-            texts.extend(texts_under(&path)?);
-        } else if path.extension().is_some_and(|extension| extension == "r1ml") {
-            texts.push(String::from_utf8_lossy(&fs::read(path)?).into_owned());
-        }
-    }
-    Ok(texts)
 }

@@ -10,7 +10,7 @@ use std::process::ExitCode;
 
 use bumpalo::Bump;
 use clap::Parser;
-use r1ml_fuzz::{Cases, Kind};
+use r1ml_fuzz::{Cases, Kind, Plan};
 
 #[derive(Parser)]
 #[command(bin_name = "cargo fuzzer")]
@@ -19,12 +19,18 @@ enum Command {
     Run(campaign::Campaign),
     /// Print the program of one seed
     Show { kind: Kind, seed: u64 },
-    /// Try one file in every way, and print it shrunk if it shows a fault
+    /// Try one file, and print it shrunk if it shows a fault
     Shrink {
         file: PathBuf,
         /// Count a refusal as a fault
         #[arg(long)]
         well_typed: bool,
+        /// Ask of it what this kind asks of its programs
+        #[arg(long = "as", default_value = "generated")]
+        kind: Kind,
+        /// As if it were the program of this seed
+        #[arg(long, default_value_t = 0)]
+        seed: u64,
     },
     /// Build and run huge programs at a tenth of their size and in full, and compare the costs
     Size(growth::Growth),
@@ -51,7 +57,9 @@ fn run(command: Command) -> Outcome {
             io::stdout().write_all(&Cases::load(&Bump::new())?.get(kind, seed, &|_| ()).0)?;
             Ok(true)
         }
-        Command::Shrink { file, well_typed } => campaign::shrink_file(&file, well_typed),
+        Command::Shrink { file, well_typed, kind, seed } => {
+            campaign::shrink_file(&file, Plan { must_be_accepted: well_typed, ..kind.plan(seed) })
+        }
         Command::Size(growth) => growth.run(),
     }
 }

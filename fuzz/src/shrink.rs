@@ -15,7 +15,7 @@ const LITERALS: [&str; 7] = ["0", "1.5", "\"\"", "()", "true", "[]", "_"];
 /// Gives the smallest program found within `patience`, and its fault.
 pub fn shrink(source: &str, plan: Plan, mut fault: Fault, patience: Duration) -> (String, Fault) {
     let deadline = Instant::now() + patience;
-    let plan = Plan { first_native: fault.stage, last: fault.stage, ..plan };
+    let plan = Plan { first: fault.stage, last: fault.stage, ..plan };
     let mut text = source.to_string();
     let mut tried = HashSet::new();
     let mut at_start_of_round = text.len();

@@ -11,6 +11,7 @@ use r1ml_fc::{self as fc, Host, Limits, OpenMode};
 use r1ml_frontend::Severity;
 
 use crate::native::{self, Executable};
+use crate::{bundle, twins};
 
 /// Small enough that a collection at every allocation is still quick.
 const LIMITS: Limits = Limits { steps: 300_000, heap_bytes: 1 << 20, stack_bytes: 1 << 20 };
@@ -18,9 +19,11 @@ const LIMITS: Limits = Limits { steps: 300_000, heap_bytes: 1 << 20, stack_bytes
 #[derive(Clone, Copy)]
 pub struct Plan {
     pub must_be_accepted: bool,
-    /// Native runs before this one are left out.
-    pub first_native: Stage,
+    /// Of the stages after the interpreter, those before this one are left out.
+    pub first: Stage,
     pub last: Stage,
+    /// Decides the twins.
+    pub seed: u64,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -36,6 +39,13 @@ pub enum Stage {
     Stress,
     /// Optimised, on the other target, with and without stress.
     Foreign,
+    /// This and the next three each compare the program with a twin.
+    Reversed,
+    Shuffled,
+    Renamed,
+    Padded,
+    /// The program is matched against its printed signature.
+    ReadBack,
 }
 
 #[derive(Debug)]
@@ -55,6 +65,8 @@ pub struct Fault {
     /// One line, which stays the same while the program shrinks.
     pub summary: String,
     pub detail: String,
+    /// The other program, if the fault lies between two.
+    pub twin: Option<String>,
 }
 
 /// All that can be seen of a run.
@@ -65,28 +77,53 @@ pub(crate) struct Behaviour {
     pub errors: Vec<u8>,
 }
 
-pub fn trial(source: &[u8], plan: Plan) -> Verdict {
-    stages(source, plan).unwrap_or_else(Verdict::Faulty)
+pub(crate) enum Checked<'a> {
+    /// By the Fc checker too.
+    Accepted(Box<Analysis<'a>>),
+    /// With this first error.
+    Refused(String),
 }
 
-fn stages(source: &[u8], plan: Plan) -> Result<Verdict, Fault> {
-    let arena = Bump::new();
-    let options = r1ml_elab::Options { signature: true, ..Default::default() };
-    let analysis = at(Stage::Analysis, || Ok(r1ml::analyse_text(&arena, source, options)))?;
-    let errors = at(Stage::Analysis, || first_error(&analysis))?;
-    let Some(program) = &analysis.outcome.program else {
-        return if plan.must_be_accepted {
-            at(Stage::Acceptance, || Err(errors))
-        } else {
-            Ok(Verdict::Refused)
-        };
+/// The source is one file, or a bundle of them.
+pub fn trial(source: &[u8], plan: Plan) -> Verdict {
+    let verdict = match plan.first {
+        Stage::ReadBack => twins::read_signature_back(&String::from_utf8_lossy(source), plan),
+        first if first >= Stage::Reversed => {
+            twins::compare_with_twins(&String::from_utf8_lossy(source), plan)
+        }
+        _ => run_in_every_way(source, plan),
     };
+    verdict.unwrap_or_else(Verdict::Faulty)
+}
+
+impl Plan {
+    pub(crate) fn wants(self, stage: Stage) -> bool {
+        (self.first..=self.last).contains(&stage)
+    }
+
+    pub(crate) fn refusal(self, error: String) -> Result<Verdict, Fault> {
+        if self.must_be_accepted { at(Stage::Acceptance, || Err(error)) } else { Ok(Verdict::Refused) }
+    }
+}
+
+pub(crate) fn check<'a>(arena: &'a Bump, source: &[u8]) -> Result<Checked<'a>, Fault> {
+    let analysis = at(Stage::Analysis, || Ok(bundle::analyse(arena, source)))?;
+    let error = at(Stage::Analysis, || first_error(&analysis))?;
+    let Some(program) = &analysis.outcome.program else { return Ok(Checked::Refused(error)) };
     at(Stage::FcCheck, || fc::check(program).map_err(|error| error.to_string()))?;
-    let Some(expected) = at(Stage::Interpreter, || Ok(interpret(&analysis, program)))? else {
+    Ok(Checked::Accepted(analysis.into()))
+}
+
+fn run_in_every_way(source: &[u8], plan: Plan) -> Result<Verdict, Fault> {
+    let arena = Bump::new();
+    let analysis = match check(&arena, source)? {
+        Checked::Accepted(analysis) => analysis,
+        Checked::Refused(error) => return plan.refusal(error),
+    };
+    let (Some(program), Some(expected)) = (&analysis.outcome.program, interpret(&analysis)?) else {
         return Ok(Verdict::Inconclusive);
     };
 
-    let wanted = |stage| (plan.first_native..=plan.last).contains(&stage);
     let build = |target, optimise| {
         Executable::build(
             program,
@@ -95,15 +132,15 @@ fn stages(source: &[u8], plan: Plan) -> Result<Verdict, Fault> {
         )
     };
     for (stage, optimise) in [(Stage::Unoptimised, false), (Stage::Optimised, true)] {
-        if wanted(stage) || wanted(Stage::Stress) {
+        if plan.wants(stage) || plan.wants(Stage::Stress) {
             let executable = at(stage, || build(Target::host(), optimise))?;
             at(stage, || compare(&expected, &executable.run(false)?))?;
-            if wanted(Stage::Stress) {
+            if plan.wants(Stage::Stress) {
                 at(Stage::Stress, || compare(&expected, &executable.run(true)?))?;
             }
         }
     }
-    if wanted(Stage::Foreign) {
+    if plan.wants(Stage::Foreign) {
         at(Stage::Foreign, || {
             let executable = build(native::foreign(), true)?;
             [false, true].into_iter().try_for_each(|stress| compare(&expected, &executable.run(stress)?))
@@ -122,7 +159,7 @@ fn at<T>(stage: Stage, work: impl FnOnce() -> Result<T, String>) -> Result<T, Fa
         // A refusal names what the user wrote, but the numbers in other messages are the compiler's own.
         let line = detail.lines().next().unwrap_or_default();
         let summary = line.replace(|c: char| c.is_ascii_digit() && stage != Stage::Acceptance, "");
-        Fault { stage, summary, detail }
+        Fault { stage, summary, detail, twin: None }
     })
 }
 
@@ -130,7 +167,10 @@ fn at<T>(stage: Stage, work: impl FnOnce() -> Result<T, String>) -> Result<T, Fa
 fn first_error(analysis: &Analysis) -> Result<String, String> {
     let diagnostics = &analysis.outcome.diagnostics;
     let all = r1ml::render(&analysis.sources, diagnostics, Colour::Off);
-    if diagnostics.iter().any(|found| analysis.sources.locate(found.primary.span.start).file != "main.r1ml") {
+    if diagnostics
+        .iter()
+        .any(|found| analysis.sources.locate(found.primary.span.start).file.starts_with("<library>"))
+    {
         return Err(format!("a message has its place outside the program\n{all}"));
     }
     match (diagnostics.iter().position(|found| found.severity == Severity::Error), &analysis.outcome.program)
@@ -143,12 +183,15 @@ fn first_error(analysis: &Analysis) -> Result<String, String> {
 }
 
 /// `None` if a native run may rightly differ.
-fn interpret(analysis: &Analysis, program: &fc::Program) -> Option<Behaviour> {
-    let mut host = Sandbox::default();
-    host.seen.status = fc::interpret(program, &mut host, &|site| analysis.place(site), LIMITS)?;
-    let is_exhausted =
-        [&b"stack overflow\n"[..], b"out of memory\n"].iter().any(|end| host.seen.errors.ends_with(end));
-    (!is_exhausted && !host.was_left.get()).then_some(host.seen)
+pub(crate) fn interpret(analysis: &Analysis) -> Result<Option<Behaviour>, Fault> {
+    let run = || {
+        let (program, mut host) = (analysis.outcome.program.as_ref()?, Sandbox::default());
+        host.seen.status = fc::interpret(program, &mut host, &|site| analysis.place(site), LIMITS)?;
+        let is_exhausted =
+            [&b"stack overflow\n"[..], b"out of memory\n"].iter().any(|end| host.seen.errors.ends_with(end));
+        (!is_exhausted && !host.was_left.get()).then_some(host.seen)
+    };
+    at(Stage::Interpreter, || Ok(run()))
 }
 
 fn compare(expected: &Behaviour, found: &Behaviour) -> Result<(), String> {

@@ -1,13 +1,14 @@
 //! Random well-typed programs that print much of what they compute.
 //!
 //! Generation is directed by types. The forms that follow the shape of a type are made in Rust, and
-//! all others come from the templates in the two `.rules` files, which `template` explains. Every
+//! all others come from the templates in the `.rules` files, which `template` explains. Every
 //! name is bound once, and every compound expression has brackets, for the shrinker to work on.
 //! A third of the programs are made of statements instead, by `imperative`.
 
 mod data;
 mod expression;
 mod imperative;
+mod instances;
 mod module;
 mod pattern;
 mod show;
@@ -20,8 +21,13 @@ use types::Type;
 
 /// The same seed always gives the same program.
 pub fn generate(seed: u64) -> String {
-    let mut generator = Generator { random: Rng::with_seed(seed), names: 0, subtypes: 0, scope: Vec::new() };
+    let mut generator = Generator::new(seed);
     if generator.one_in(3) { generator.imperative_program() } else { generator.program() }
+}
+
+/// A program that is rich in what the order of definitions could disturb.
+pub fn generate_with_instances(seed: u64) -> String {
+    Generator { may_leave_holes: false, ..Generator::new(seed) }.program_with_instances()
 }
 
 /// A counter that no optimiser can see through, so that not everything is a constant.
@@ -32,6 +38,8 @@ struct Generator {
     names: usize,
     /// How many of the expressions being made have a subtype of the type that was wanted.
     subtypes: usize,
+    /// Whether an impure definition may have a hole, which makes the order of its uses matter.
+    may_leave_holes: bool,
     scope: Vec<Entry>,
 }
 
@@ -64,6 +72,16 @@ enum Mode {
 }
 
 impl Generator {
+    fn new(seed: u64) -> Generator {
+        Generator {
+            random: Rng::with_seed(seed),
+            names: 0,
+            subtypes: 0,
+            may_leave_holes: true,
+            scope: Vec::new(),
+        }
+    }
+
     fn program(&mut self) -> String {
         let (mut text, mut at_end) = (String::new(), String::new());
         // Most faults need only a small program, and those are quicker to try.

@@ -6,6 +6,7 @@
 //! 3 list b = List.map (fun $x => «b | $x : a») «list a»      an expression of that type
 //! 2 $f ($x : @a) = «b | $x : a» ⊢ $f : a -> b                definitions, and what they bring into scope
 //! 2 early …                                                  definitions that may be used before their place
+//! 2 holed …                                                  an impure definition whose hole a use fills
 //! ```
 //!
 //! | written | stands for |
@@ -65,8 +66,14 @@ impl Generator {
         if self.one_in(9) {
             return self.module_definition(size);
         }
-        let rules = DEFINITIONS.iter().map(|(weight, rule)| (*weight, rule));
-        let rule = self.pick_weighted(rules.collect()).expect("there are rules");
+        let rules =
+            DEFINITIONS.iter().filter(|(_, rule)| self.may_leave_holes || !rule.starts_with("holed "));
+        let rules = rules.map(|(weight, rule)| (*weight, rule)).collect();
+        let rule = self.pick_weighted(rules).expect("there are rules");
+        self.definition_by_rule(rule.trim_start_matches("holed "), size)
+    }
+
+    pub fn definition_by_rule(&mut self, rule: &str, size: usize) -> Definition {
         let rule = self.fill_names(rule);
         let (template, entries) = rule.split_once(" ⊢ ").expect("a definition rule defines something");
         let early = template.strip_prefix("early ");
@@ -160,7 +167,7 @@ impl Generator {
 }
 
 /// The weight and the text of each rule in a file.
-fn rules(file: &str) -> Vec<(usize, String)> {
+pub fn rules(file: &str) -> Vec<(usize, String)> {
     let mut rules: Vec<(usize, String)> = Vec::new();
     for line in file.lines().filter(|line| !line.is_empty() && !line.starts_with('#')) {
         match (line.split_once(' '), rules.last_mut()) {
