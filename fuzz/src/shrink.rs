@@ -20,8 +20,7 @@ pub fn shrink(source: &str, plan: Plan, mut fault: Fault, patience: Duration) ->
     let mut tried = HashSet::new();
     let mut at_start_of_round = text.len();
     while Instant::now() < deadline {
-        // An edit that may itself break the types could turn a wrong refusal into a right one.
-        let edits = edits(&text, fault.stage == Stage::Acceptance).into_iter();
+        let edits = edits(&text, fault.stage).into_iter();
         let mut untried = edits.take_while(|_| Instant::now() < deadline).filter(|(range, new)| {
             tried.insert((text[range.clone()].to_string(), new.to_string(), context(&text, range)))
         });
@@ -45,14 +44,19 @@ pub fn shrink(source: &str, plan: Plan, mut fault: Fault, patience: Duration) ->
 }
 
 /// Edits that shorten the text, the boldest first.
-fn edits(text: &str, keep_types: bool) -> Vec<(Range<usize>, &str)> {
+fn edits(text: &str, stage: Stage) -> Vec<(Range<usize>, &str)> {
+    // An edit that may itself break the types could turn a wrong refusal into a right one.
+    let keep_types = stage == Stage::Acceptance;
     let Outline { tokens, groups, items } = Outline::of(text);
     let is_statement =
         |item: &Range<usize>| text[item.clone()].ends_with(';') || text[item.clone()].starts_with(';');
     let mut edits: Vec<_> =
         items.into_iter().filter(|item| !keep_types || is_statement(item)).map(|item| (item, "")).collect();
     for (index, group) in groups.iter().enumerate() {
-        edits.push((group.clone(), ANYTHING));
+        // It leaves a hole, and the order of a hole's uses may matter.
+        if stage < Stage::Reversed {
+            edits.push((group.clone(), ANYTHING));
+        }
         if keep_types {
             continue;
         }
