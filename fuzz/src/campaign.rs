@@ -76,7 +76,7 @@ impl Campaign {
                     faults.entry((fault.stage, fault.summary.replace(char::is_numeric, ""))).or_default();
                 *count += 1;
                 if *count <= self.alike {
-                    self.save(cases.origin(self.kind, seed), source, plan, fault)?;
+                    self.save(seed, cases.origin(self.kind, seed), source, plan, fault)?;
                 }
             }
             let is_last = seed + 1 == end || self.first && !faults.is_empty();
@@ -96,7 +96,14 @@ impl Campaign {
         Ok(faults.is_empty())
     }
 
-    fn save(&self, origin: Option<&Path>, source: Vec<u8>, plan: Plan, fault: Fault) -> std::io::Result<()> {
+    fn save(
+        &self,
+        seed: u64,
+        origin: Option<&Path>,
+        source: Vec<u8>,
+        plan: Plan,
+        fault: Fault,
+    ) -> std::io::Result<()> {
         let (mut source, fault) = match str::from_utf8(&source) {
             Ok(text) => {
                 let (text, fault) = shrink(text, plan, fault, Duration::from_secs(self.patience));
@@ -105,7 +112,7 @@ impl Campaign {
             Err(_) => (source, fault),
         };
         source.extend(comment(&fault).bytes());
-        let path = self.finds.join(format!("{:?}-{}.r1ml", self.kind, plan.seed).to_lowercase());
+        let path = self.finds.join(format!("{:?}-{seed}.r1ml", self.kind).to_lowercase());
         let origin = origin.map(|origin| format!(" (from {})", origin.display())).unwrap_or_default();
         println!("{}: {:?}: {}{origin}", path.display(), fault.stage, fault.summary);
         if let Some(twin) = &fault.twin {

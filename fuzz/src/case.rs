@@ -108,7 +108,8 @@ impl<'a> Cases<'a> {
             Kind::OrderOfTests | Kind::ReadBackOfTests => self.written(seed).text.clone().into_bytes(),
         };
         announce(&source);
-        (source, kind.plan(seed))
+        // A written program keeps its twins when others are added, and gets new ones in each round.
+        (source, kind.plan(if self.origin(kind, seed).is_some() { seed / self.round() } else { seed }))
     }
 
     fn written(&self, seed: u64) -> &Written {

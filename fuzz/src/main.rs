@@ -28,7 +28,7 @@ enum Command {
         /// Ask of it what this kind asks of its programs
         #[arg(long = "as", default_value = "generated")]
         kind: Kind,
-        /// As if it were the program of this seed
+        /// Decides its twins
         #[arg(long, default_value_t = 0)]
         seed: u64,
     },

@@ -47,20 +47,23 @@ pub fn shrink(source: &str, plan: Plan, mut fault: Fault, patience: Duration) ->
 fn edits(text: &str, stage: Stage) -> Vec<(Range<usize>, &str)> {
     // An edit that may itself break the types could turn a wrong refusal into a right one.
     let keep_types = stage == Stage::Acceptance;
+    // The order of a hole's uses may rightly matter.
+    let may_leave_holes = stage < Stage::Reversed;
     let Outline { tokens, groups, items } = Outline::of(text);
     let is_statement =
         |item: &Range<usize>| text[item.clone()].ends_with(';') || text[item.clone()].starts_with(';');
     let mut edits: Vec<_> =
         items.into_iter().filter(|item| !keep_types || is_statement(item)).map(|item| (item, "")).collect();
     for (index, group) in groups.iter().enumerate() {
-        // It leaves a hole, and the order of a hole's uses may matter.
-        if stage < Stage::Reversed {
+        if may_leave_holes {
             edits.push((group.clone(), ANYTHING));
         }
         if keep_types {
             continue;
         }
-        edits.extend(LITERALS.map(|literal| (group.clone(), literal)));
+        let literals =
+            LITERALS.into_iter().filter(|literal| may_leave_holes || !matches!(*literal, "[]" | "_"));
+        edits.extend(literals.map(|literal| (group.clone(), literal)));
         let mut inner: Vec<_> =
             groups[..index].iter().rev().take_while(|inner| inner.start > group.start).collect();
         inner.sort_by_key(|inner| Reverse(inner.len()));

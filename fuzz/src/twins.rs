@@ -13,12 +13,12 @@ const EARLY_READ: &str = "initialised";
 enum Seen {
     /// With this first error.
     Refused(String),
-    /// `None` if the run is inconclusive.
+    /// `None` if the run is inconclusive, or has nothing to be compared with.
     Accepted(Option<Behaviour>),
 }
 
 pub fn compare_with_twins(program: &str, plan: Plan) -> Result<Verdict, Fault> {
-    let expected = see(program)?;
+    let expected = see(program, true)?;
     let values = match &expected {
         Seen::Accepted(Some(run)) if reads_early(run) => Values::StayInOrder,
         _ => Values::MayMove,
@@ -33,7 +33,7 @@ pub fn compare_with_twins(program: &str, plan: Plan) -> Result<Verdict, Fault> {
         let Some(twin) = twin(program, change, plan.seed).filter(|twin| twin.text != program) else {
             continue;
         };
-        let difference = see(&twin.text)
+        let difference = see(&twin.text, matches!(expected, Seen::Accepted(Some(_))))
             .map_or_else(|fault| Some(fault.detail), |found| difference(&expected, &found, &twin));
         if let Some(detail) = difference {
             return Err(fault(stage, detail, twin.text));
@@ -60,10 +60,10 @@ pub fn read_signature_back(program: &str, plan: Plan) -> Result<Verdict, Fault> 
     }
 }
 
-fn see(program: &str) -> Result<Seen, Fault> {
+fn see(program: &str, runs: bool) -> Result<Seen, Fault> {
     Ok(match check(&Bump::new(), program.as_bytes())? {
         Checked::Refused(error) => Seen::Refused(error),
-        Checked::Accepted(analysis) => Seen::Accepted(interpret(&analysis)?),
+        Checked::Accepted(analysis) => Seen::Accepted(if runs { interpret(&analysis)? } else { None }),
     })
 }
 
@@ -74,9 +74,8 @@ fn difference(expected: &Seen, found: &Seen, twin: &Twin) -> Option<String> {
         (Seen::Accepted(Some(expected)), Seen::Accepted(Some(found))) => {
             let essence = |run: &Behaviour| {
                 // The message of an early read has places, and of two early fields it may name either.
-                let errors =
-                    if reads_early(run) { EARLY_READ.into() } else { twin.in_old_names(&run.errors) };
-                (run.status, twin.in_old_names(&run.output), errors)
+                let errors = if reads_early(run) { EARLY_READ.into() } else { twin.comparable(&run.errors) };
+                (run.status, twin.comparable(&run.output), errors)
             };
             (essence(expected) != essence(found))
                 .then(|| format!("the twin runs differently\nprogram: {expected}\ntwin: {found}"))

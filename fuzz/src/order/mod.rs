@@ -51,10 +51,26 @@ pub fn twin(program: &str, change: Change, seed: u64) -> Option<Twin> {
 }
 
 impl Twin {
-    /// What the twin printed, with the old names: an exception shows its own.
-    pub fn in_old_names(&self, output: &[u8]) -> String {
-        let output = String::from_utf8_lossy(output).into_owned();
-        self.renamed.iter().fold(output, |output, (new, old)| output.replace(new, old))
+    /// What the program or the twin printed, as far as both must agree. A shown exception has the names of
+    /// its constructors, and its records' fields in the order of their names.
+    pub fn comparable(&self, output: &[u8]) -> Vec<u8> {
+        if self.renamed.is_empty() {
+            return output.to_vec();
+        }
+        let output = output.escape_ascii().to_string();
+        let escaped = |name: &String| name.as_bytes().escape_ascii().to_string();
+        let output = self
+            .renamed
+            .iter()
+            .fold(output, |output, (new, old)| output.replace(&escaped(new), &escaped(old)));
+        let line = |line: &str| {
+            let mut bytes = line.as_bytes().to_vec();
+            if let (Some(start), Some(end)) = (line.find('{'), line.rfind('}')) {
+                bytes[start..end.max(start)].sort_unstable();
+            }
+            bytes
+        };
+        output.split_inclusive("\\n").flat_map(line).collect()
     }
 }
 

@@ -1,43 +1,47 @@
 //! Adds definitions that nothing uses. All are pure, and none is a field that a type could show.
 
-use super::survey::{Form, Survey};
+use super::survey::{Form, Member, Survey};
 use super::{draw, edited};
 
-/// `$` is a new name. A `data` cannot be defined inside a type, so those that have one come last.
-const UNUSED: [&[&str]; 10] = [
-    &["$ = 1"],
-    &["$ = {$Field = [\"unused\"]}"],
-    &["$ x = x"],
-    &["type $ = (Std.int, Std.string)"],
-    &["type $ a = {$Field : a}"],
-    &["data $ a = Made$ a | Other$"],
-    &["data $ = Made$", "implicit Show$ : Std.SHOW $ = {show _ = \"unused\"}"],
-    &["implicit Equal$ : Std.EQ $ = {equal _ _ = true}", "data $ = Made$ Std.int"],
-    &[
-        "data $ a = Made$ a",
-        "implicit Show$ 'a '(S : Std.SHOW a) : Std.SHOW ($ a) = {show (Made$ x) = S.show x}",
-    ],
-    &[
-        "Make$ (X : {type t}) = {data t = Made X.t}",
-        "$ = Make$ Std.Int",
-        "implicit Compare$ : Std.COMPARE $.t = {compare _ _ = Std.Equal}",
-    ],
+/// `$` is a new name, and `|` parts two definitions.
+const PLAIN: [&str; 5] = [
+    "$ = 1",
+    "$ = {$Field = [\"unused\"]}",
+    "$ x = x",
+    "type $ = (Std.int, Std.string)",
+    "type $ a = {$Field : a}",
 ];
-const WITHOUT_DATA: usize = 5;
+
+/// One for each of the library's classes. Two for one class could tie, and so hide that either would
+/// be chosen for a type that is not known.
+const INSTANCES: [&str; 2] = [
+    "data $ = Made$ | implicit Show$ : Std.SHOW $ = {show _ = \"unused\"} \
+     | implicit Equal$ : Std.EQ $ = {equal _ _ = true} \
+     | implicit Compare$ : Std.COMPARE $ = {compare _ _ = Std.Equal}",
+    "implicit Show$ 'a '(S : Std.SHOW a) : Std.SHOW ($ a) = {show (Made$ x) = S.show x} | data $ a = Made$ a \
+     | Make$ (X : {type t}) = {data t = Made X.t} | Applied$ = Make$ Std.Int \
+     | implicit Equal$ : Std.EQ Applied$.t = {equal _ _ = true} \
+     | implicit Compare$ : Std.COMPARE Applied$.t = {compare _ _ = Std.Equal}",
+];
 
 pub fn padded(survey: &Survey, seed: u64) -> String {
+    let choose = |member: &Member, question: &str, count: usize| {
+        draw(seed, (&member.names, question)) as usize % count
+    };
     let mut edits = Vec::new();
     for scope in survey.scopes.iter().filter(|scope| scope.form != Form::Signature) {
-        let choices = if scope.is_in_type { &UNUSED[..WITHOUT_DATA] } else { &UNUSED };
+        let plain = scope.members.iter().filter(|member| choose(member, "whether", 3) == 0);
+        let plain = plain.map(|member| (member, PLAIN[choose(member, "which", PLAIN.len())]));
+        // A `data` cannot be defined inside a type.
+        let host =
+            scope.members.iter().min_by_key(|member| draw(seed, &member.names)).filter(|_| !scope.is_in_type);
+        let host = host.filter(|host| scope.form == Form::OnlyFile || choose(host, "instances", 3) == 0);
+        let instances = host.map(|host| (host, INSTANCES[choose(host, "which", INSTANCES.len())]));
+
         let modifier = if scope.form == Form::Record { "local " } else { "" };
-        for (index, member) in scope.members.iter().enumerate() {
-            let is_first_of_file = index == 0 && scope.form == Form::OnlyFile;
-            if !is_first_of_file && !draw(seed, (&member.names, "whether")).is_multiple_of(3) {
-                continue;
-            }
-            let definitions = choices[draw(seed, (&member.names, "which")) as usize % choices.len()];
+        for (member, template) in plain.chain(instances) {
             let text: String =
-                definitions.iter().map(|definition| format!("{modifier}{definition}; ")).collect();
+                template.split(" | ").map(|definition| format!("{modifier}{definition}; ")).collect();
             let start = member.span.start as usize;
             edits.push((start..start, text.replace('$', &format!("unused{}", edits.len()))));
         }

@@ -16,7 +16,7 @@ pub fn reversed(survey: &Survey, values: Values) -> String {
 
 pub fn shuffled(survey: &Survey, values: Values, seed: u64) -> String {
     // Members that wait for others gather at the end that is filled last, so both ends get their turn.
-    permuted(survey, values, draw(seed, ()).is_multiple_of(2), |_, member| draw(seed, &member.names))
+    permuted(survey, values, !seed.is_multiple_of(2), |_, member| draw(seed, &member.names))
 }
 
 /// Each place is given to the member of least rank among those that may come next.

@@ -40,7 +40,7 @@ pub fn renamed(survey: &Survey, seed: u64) -> Twin {
 /// Three letters. For most seeds they mirror the name's own in the alphabet, which reverses the order.
 fn prefix(name: &str, seed: u64) -> String {
     let own = name.bytes().map(|byte| byte.to_ascii_lowercase().clamp(b'a', b'z') - b'a').chain([0, 0]);
-    let letter = |(index, own): (usize, u8)| match draw(seed, "prefix").is_multiple_of(3) {
+    let letter = |(index, own): (usize, u8)| match seed % 3 == 2 {
         true => char::from(b'a' + (draw(seed, (name, index)) % 26) as u8),
         false => char::from(b'z' - own),
     };
