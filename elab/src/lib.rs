@@ -1,29 +1,45 @@
 //! Type inference for R1ML and elaboration to Fc: chapter 7 of Jaakkola's thesis, with mutable holes
 //! in place of its substitutions. Knows nothing of machines, and does no I/O.
 //!
+//! Each module uses only those above it, but for the last two, which call each other.
+//!
 //! | module | job | thesis |
 //! |---|---|---|
-//! | `types` | semantic types, holes, effects, normalisation | 7.1, 7.3.2 |
-//! | `scope` | lookup on demand, recursive groups, sealing, initialisation order | 7.2, 7.4.3 |
-//! | `typing` | types, expressions and patterns | 7.3, 7.4 |
-//! | `matching` | focalization, subtyping, unification, constraints, implicit search | 7.5 |
-//! | `output` | the Fc terms and coercions | |
+//! | `budget` | the limits on work | |
+//! | `diagnostics` | the list of errors | |
+//! | `types` | semantic types, their store, and unification | 7.1, 7.3.2, 7.5.3 |
+//! | `queue` | the constraints that wait for holes | |
+//! | `output` | recipes for Fc, and their writer | |
+//! | `matching` | focalization and subtyping | 7.5.1, 7.5.2 |
+//! | `table` | scopes and definitions, and which are in progress | 7.2 |
 //! | `report` | errors, and types in the user's words | |
+//! | `semantics` | what tools ask about a checked program | |
+//! | `scope` | lookup on demand, recursive groups, sealing, initialisation order | 7.2, 7.4.3 |
+//! | `typing` | types, expressions, patterns, and solving what waits | 7.3, 7.4 |
 
+mod budget;
+mod diagnostics;
 mod elaborator;
 mod matching;
 mod output;
 mod program;
+mod queue;
 mod report;
 mod scope;
+mod semantics;
+mod table;
 mod types;
 mod typing;
 
 use bumpalo::Bump;
 use r1ml_fc as fc;
-use r1ml_frontend::{Diagnostic, Span, ast};
+use r1ml_frontend::{Diagnostic, ast};
 
-use elaborator::{Elaborator, grow};
+use budget::Budget;
+use elaborator::Elaborator;
+pub use report::Entry;
+pub use semantics::Semantics;
+use table::Lessons;
 
 /// A whole program.
 pub struct Input<'a> {
@@ -46,6 +62,8 @@ pub struct Options {
     pub signature: bool,
     /// Elaborate all of the library, used or not, and fill in `Outcome::library`.
     pub whole_library: bool,
+    /// Fill in `Outcome::semantics`.
+    pub semantics: bool,
 }
 
 #[derive(Default)]
@@ -56,20 +74,24 @@ pub struct Outcome<'a> {
     /// The declarations of the main file's fields, in surface syntax.
     pub signature: String,
     pub library: Vec<Entry>,
-}
-
-/// A public name of the library.
-pub struct Entry {
-    pub name: String,
-    /// Its declaration in surface syntax; for a module or functor, without the members.
-    pub declaration: String,
-    /// Where the name is defined or declared.
-    pub span: Span,
-    /// The fields of a module, or of a functor's result, in written order.
-    pub members: Vec<Entry>,
+    /// It is there even if the program has errors.
+    pub semantics: Option<Semantics<'a>>,
 }
 
 pub fn elaborate<'a>(arena: &'a Bump, input: &Input<'a>, options: Options) -> Outcome<'a> {
-    let (elaborator, root) = Elaborator::new(arena);
-    elaborator.program(input, options, root)
+    let text = input.files.iter().map(|file| (file.syntax.span.end - file.syntax.span.start) as usize).sum();
+    let mut lessons = Lessons::default();
+    // There is another round only if lookup has met a cycle that it can avoid: see `table/forcing.rs`.
+    loop {
+        let (elaborator, root) = Elaborator::new(arena, Budget::for_text_of(text), lessons);
+        match elaborator.program(input, options, root) {
+            Ok(outcome) => return outcome,
+            Err(more) => lessons = more,
+        }
+    }
+}
+
+/// Runs `work` with room to recurse. Lookup goes as deep as definitions depend on each other.
+fn grow<T>(work: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(256 << 10, 8 << 20, work)
 }

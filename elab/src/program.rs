@@ -4,107 +4,94 @@ use r1ml_fc::{self as fc};
 use r1ml_frontend::Span;
 use r1ml_frontend::ast::Name;
 
+use crate::output::Code;
 use crate::report::{Error, Repetition};
-use crate::scope::{DefinitionId, Env, Kind, Place, ScopeId, ScopeKind};
+use crate::semantics::{Notes, Semantics};
+use crate::table::{BlockId, DefinitionId, Env, Lessons, Place, ScopeId, ScopeKind, Sort, end_of};
+use crate::types::Ty;
 use crate::{Elaborator, Input, Options, Outcome};
 
 impl<'a> Elaborator<'a> {
-    pub fn program(mut self, input: &Input<'a>, options: Options, root: Env<'a>) -> Outcome<'a> {
-        self.text_size =
-            input.files.iter().map(|file| (file.syntax.span.end - file.syntax.span.start) as usize).sum();
-        let library = self.library(input, root);
-        let files = self.files(input, library, root);
+    /// Fails if there must be another round, with what that must know.
+    pub fn program(
+        mut self,
+        input: &Input<'a>,
+        options: Options,
+        root: Env<'a>,
+    ) -> Result<Outcome<'a>, Lessons> {
+        self.notes = options.semantics.then(Notes::default);
+        let (library, outside) = self.library(input, root);
+        let files = self.files(input, outside, root);
         if options.whole_library {
-            self.complete(self.library);
+            self.complete(self.table.library());
+            self.check_known_names(root);
         }
+        self.begin_at_starts(root.scope);
         for &file in &files {
             self.complete_definition(file);
         }
-        // Settling may choose an instance of the library, and the library may leave constraints.
-        loop {
-            self.catch_up_with_demand();
-            self.settle(root.owner, None);
-            if self.demanded.is_empty() && self.unchecked_arguments.is_empty() {
-                break;
-            }
+        let main = files.last().filter(|_| options.signature).and_then(|&main| self.type_of_whole(main));
+        let library = options.whole_library.then(|| self.type_of_whole(library)).flatten();
+        self.finish(root);
+        if let Some(lessons) = self.forcing.take_lessons() {
+            return Err(lessons);
         }
 
+        self.types.effects_mut().decide_all();
         let mut outcome = Outcome::default();
-        if let (true, false, Some(&main)) = (options.signature, self.failed, files.last()) {
-            let ty = self.read(Place::Definition(main), self.env_of(main).unchecked()).ty;
-            outcome.signature = self.show_declarations(ty);
+        if !self.diagnostics.has_failed() {
+            outcome.signature = main.map(|ty| self.printer().declarations_of(ty)).unwrap_or_default();
+            outcome.library = library.map(|ty| self.printer().entries_of(ty)).unwrap_or_default();
+            outcome.program = self.write(input, root);
         }
-        if options.whole_library && !self.failed {
-            outcome.library = self.entries(self.library);
-        }
-        let end = input.files.last().map_or(Span::default(), |main| self.end_of(main.syntax.span));
-        let body = (!self.failed).then(|| {
-            self.finish_data(root);
-            let body = self.scope_code(root.scope, self.constant(fc::Term::UNIT));
-            self.build(self.declaring_types(root.hoist, body))
-        });
-        if self.exhausted && !self.failed {
-            self.report(self.too_large_at.unwrap_or(end), Error::TypeTooLarge);
-        }
-        outcome.program = body.filter(|_| !self.failed).map(|body| fc::Program {
-            variables: self.variables,
-            type_variables: self.type_variables.iter().map(|info| (info.name, info.kind)).collect(),
-            body,
-        });
-        self.diagnostics.sort_by_key(|diagnostic| diagnostic.primary.span.start);
-        Outcome { diagnostics: self.diagnostics, ..outcome }
+        let Elaborator { types, table, hints, notes, diagnostics, .. } = self;
+        let semantics = notes.map(|notes| Semantics::new(types, table, hints, notes));
+        Ok(Outcome { diagnostics: diagnostics.in_order_of_place(), semantics, ..outcome })
     }
 
-    fn catch_up_with_demand(&mut self) {
-        loop {
-            if let Some(id) = self.demanded.pop() {
-                self.complete_definition(id);
-            } else if let Some(id) = self.unchecked_arguments.pop() {
-                self.declared_type(id, self.definitions[id].span);
-            } else {
-                return;
-            }
-        }
+    fn type_of_whole(&mut self, file: DefinitionId) -> Option<Ty<'a>> {
+        let env = self.table.env_of(file).unchecked();
+        (!self.diagnostics.has_failed()).then(|| self.read(Place::Definition(file), env).ty)
     }
 
-    /// A data type of the library may be mentioned without any of its constructors.
-    fn finish_data(&mut self, root: Env<'a>) {
-        let mut done = 0;
-        while let Some(&data) = self.regions[root.hoist].data.get(done) {
-            if let Some((_, head)) = self.data[data].syntax {
-                self.constructor_type(data, 0, self.env_of(head).in_type());
-            }
-            done += 1;
+    fn write(&mut self, input: &Input<'a>, root: Env<'a>) -> Option<fc::Program<'a>> {
+        let body = self.scope_code(root.scope, Code::Done(fc::Term::UNIT));
+        let body = self.recipes.declaring_types(&self.types, root.hoist, body);
+        let program = crate::output::write(&self.types, std::mem::take(&mut self.variables), body);
+        if self.types.budget().is_exhausted() {
+            let end = input.files.last().map_or(Span::default(), |main| end_of(main.syntax.span));
+            self.report(end, Error::TypeTooLarge);
+            return None;
         }
-        self.catch_up_with_demand();
+        Some(program)
     }
 
     /// A literal of the program's block that is entered under `name` in `home`.
     fn module(&mut self, home: ScopeId, name: &'a str, span: Span, env: Env<'a>) -> (DefinitionId, Env<'a>) {
-        let id = self.add(home, Name { text: name, span }, span, Kind::File);
-        let inner = self.enter_scope(ScopeKind::Record(self.root_block, self.end_of(span)), env);
-        self.definitions[id].inner = Some(inner.scope);
+        let id = self.add(home, Name { text: name, span }, span, Sort::File);
+        let inner = self.table.enter_scope(ScopeKind::Record(BlockId::PROGRAM, end_of(span)), env);
+        self.table[id].inner = Some(inner.scope);
         (id, inner)
     }
 
-    fn library(&mut self, input: &Input<'a>, root: Env<'a>) -> Env<'a> {
+    /// With the environment in which files see it.
+    fn library(&mut self, input: &Input<'a>, root: Env<'a>) -> (DefinitionId, Env<'a>) {
         let (whole, library) = self.module(root.scope, "", Span::default(), root);
-        self.library = library.scope;
+        self.table.set_library(library.scope, input.library.iter().map(|file| file.span).collect());
         let (primitives, inner) = self.module(library.scope, "Primitive", Span::default(), library);
-        self.definitions[primitives].local = true;
+        self.table[primitives].local = true;
         self.declare_primitives(inner);
         for file in &input.library {
-            self.library_text.push(file.span);
             self.declare_all(library.scope, file.definitions);
         }
-        let outer = self.enter_scope(ScopeKind::Variables, library);
+        let outer = self.table.enter_scope(ScopeKind::Variables, library);
         self.add(
             outer.scope,
             Name { text: "Std", span: Span::default() },
             Span::default(),
-            Kind::Import(whole),
+            Sort::Import(whole),
         );
-        outer
+        (whole, outer)
     }
 
     fn files(&mut self, input: &Input<'a>, library: Env<'a>, root: Env<'a>) -> Vec<DefinitionId> {
@@ -120,32 +107,31 @@ impl<'a> Elaborator<'a> {
         let mut modules = Vec::new();
         for (index, file) in input.files.iter().enumerate() {
             let env = Env { rank: index as u32 + 1, path: names[index], span: file.syntax.span, ..library };
-            let imports = self.enter_scope(ScopeKind::Variables, env);
+            let imports = self.table.enter_scope(ScopeKind::Variables, env);
             let (id, inner) = self.module(root.scope, "", file.syntax.span, imports);
             self.declare_all(inner.scope, file.syntax.definitions);
             modules.push((id, imports.scope, inner.scope));
         }
         for (file, &(_, imports, inner)) in input.files.iter().zip(&modules) {
             for (import, index) in file.syntax.imports.iter().zip(&file.imports) {
-                self.failed |= index.is_none();
+                if index.is_none() {
+                    self.diagnostics.fail();
+                }
                 self.add(
                     imports,
                     import.name,
                     import.span,
-                    index.map_or(Kind::Error, |index| Kind::Import(modules[index].0)),
+                    index.map_or(Sort::Error, |index| Sort::Import(modules[index].0)),
                 );
-                if let Some(&id) = self.scopes[inner].names.get(import.name.text)
-                    && !matches!(
-                        self.definitions[id].kind,
-                        Kind::Pun | Kind::Constructor(..) | Kind::Exception(_)
-                    )
+                if let Some(&id) = self.table[inner].names.get(import.name.text)
+                    && !matches!(self.table[id].sort, Sort::Pun | Sort::Constructor(..) | Sort::Exception(_))
                 {
                     let error = Error::DefinedTwice {
                         name: import.name.text.into(),
                         earlier: import.name.span,
                         reason: Repetition::Scope,
                     };
-                    self.report(self.definitions[id].name.span, error);
+                    self.report(self.table[id].name.span, error);
                 }
             }
         }

@@ -26,7 +26,8 @@ pub fn files(bundle: &[u8]) -> Vec<(&str, &[u8])> {
 }
 
 pub fn analyse<'a>(arena: &'a Bump, bundle: &[u8]) -> Analysis<'a> {
-    let (files, options) = (files(bundle), r1ml_elab::Options { signature: true, ..Default::default() });
+    let (files, options) =
+        (files(bundle), r1ml_elab::Options { signature: true, semantics: true, ..Default::default() });
     r1ml::analyse(arena, &InMemory(&files), Path::new(files[0].0), options, &mut Timings::default())
         .expect("the main file is there")
 }

@@ -2,9 +2,9 @@
 
 use bumpalo::Bump;
 
-use crate::order::{Change, Twin, Values, twin};
+use crate::order::{Change, Padding, Twin, Values, twin};
 use crate::trial::{Behaviour, Checked, check, interpret};
-use crate::{Fault, Plan, Stage, Verdict, read_back};
+use crate::{Fault, Plan, Stage, Verdict, bundle, read_back};
 
 /// In the message with which a program stops at an early read.
 const EARLY_READ: &str = "initialised";
@@ -27,7 +27,10 @@ pub fn compare_with_twins(program: &str, plan: Plan) -> Result<Verdict, Fault> {
         (Stage::Reversed, Change::Reverse(values)),
         (Stage::Shuffled, Change::Shuffle(values)),
         (Stage::Renamed, Change::Rename),
-        (Stage::Padded, Change::Pad),
+        (
+            Stage::Padded,
+            Change::Pad(if has_open_goal(program) { Padding::Plain } else { Padding::WithInstances }),
+        ),
     ];
     for (stage, change) in changes.into_iter().filter(|&(stage, _)| plan.wants(stage)) {
         let Some(twin) = twin(program, change, plan.seed).filter(|twin| twin.text != program) else {
@@ -65,6 +68,12 @@ fn see(program: &str, runs: bool) -> Result<Seen, Fault> {
         Checked::Refused(error) => Seen::Refused(error),
         Checked::Accepted(analysis) => Seen::Accepted(if runs { interpret(&analysis)? } else { None }),
     })
+}
+
+fn has_open_goal(program: &str) -> bool {
+    let arena = Bump::new();
+    let semantics = bundle::analyse(&arena, program.as_bytes()).outcome.semantics;
+    semantics.is_some_and(|semantics| !semantics.open_goals().is_empty())
 }
 
 fn difference(expected: &Seen, found: &Seen, twin: &Twin) -> Option<String> {

@@ -1,217 +1,120 @@
-//! The search for implicit modules (proposed in section 9.8 of the thesis). A candidate is chosen by
-//! its result alone, and its own implicit parameters then become goals: there is no backtracking.
+//! Subtyping under all the implicit parameters of the expected type at once.
+//!
+//! SFORALL puts holes for the quantifiers of the actual type, and a hole cannot take a variable that is
+//! bound after it is made. So `'a => 'b => a -> b -> …` would not fit `'(A : S) => '(B : S) => A.t -> B.t -> …`
+//! one parameter at a time.
 
 use r1ml_fc as fc;
 
-use super::{Constraint, Slot, Waiting};
-use crate::Elaborator;
-use crate::output::{Code, Conversion};
-use crate::report::{Error, Origin, SearchFailure};
-use crate::scope::{Candidate, Env};
-use crate::types::{INT, Ty, Type};
-
-/// The most goals that one use may lead to. Shrinking goals can still branch without bound.
-const GOAL_LIMIT: usize = 10_000;
-
-/// How far into a candidate's type the quick look goes.
-const GLANCE_DEPTH: usize = 12;
-
-pub struct Goal<'a> {
-    pub ty: Ty<'a>,
-    slot: Slot<'a, Code<'a>>,
-    /// The attempt that asked for this goal.
-    pub parent: Option<&'a Attempt<'a>>,
-    /// It comes from an operator, so that what stays unknown is `int`.
-    for_operator: bool,
-    /// Shared by all the goals of one use.
-    count: &'a std::cell::Cell<usize>,
-}
-
-/// A candidate that was chosen for a goal, and how large the goal was then.
-pub struct Attempt<'a> {
-    pub goal: &'a Goal<'a>,
-    pub candidate: Candidate<'a>,
-    /// With the holes that the candidate fills, and without.
-    size: (usize, usize),
-}
-
-/// What a search may do while holes leave its choice open.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Urgency {
-    Wait,
-    /// Take the one match of the innermost scope, though an outer one matches too.
-    Decide,
-    /// Nothing more will be learned.
-    Final,
-}
+use super::Subtyper;
+use crate::grow;
+use crate::output::{Conversion, Term, Writer};
+use crate::types::{Context, Matched, Step, Ty, Type, Variable, within};
 
 #[derive(Clone, Copy)]
-struct Fit<'a> {
-    candidate: Candidate<'a>,
-    /// It has no more fields than the goal.
-    exact: bool,
-    /// It fits only if holes of the goal are filled in its way.
-    presumes: bool,
-    /// Of the goal, once its holes are filled so.
-    size: usize,
+enum Binder<'a> {
+    Types(&'a [Variable]),
+    /// With the type of the function that takes it.
+    Module(Ty<'a>),
 }
 
-impl<'a> Elaborator<'a> {
-    /// Applies a function to the implicit argument that search will find.
-    pub fn supply_implicit(&mut self, ty: Ty<'a>, env: Env<'a>) -> Conversion<'a> {
-        let argument = self.implicit_argument(ty, false, env);
-        self.applying_to(argument)
-    }
+/// Giving the actual function one of the modules.
+#[derive(Clone, Copy)]
+struct Passing<'a> {
+    instantiation: Conversion<'a>,
+    argument: Conversion<'a>,
+}
 
-    pub fn implicit_argument(&mut self, ty: Ty<'a>, for_operator: bool, env: Env<'a>) -> Code<'a> {
-        let goal =
-            Goal { ty, slot: self.slot(), parent: None, for_operator, count: self.arena.alloc(0.into()) };
-        self.add_goal(goal, env)
-    }
-
-    fn applying_to(&self, argument: Code<'a>) -> Conversion<'a> {
-        self.conversion(move |this, function| {
-            let argument = this.build(argument);
-            this.term(fc::Term::Apply(function, argument))
-        })
-    }
-
-    fn add_goal(&mut self, goal: Goal<'a>, env: Env<'a>) -> Code<'a> {
-        let goal = &*self.arena.alloc(goal);
-        self.wait(Waiting::Implicit(goal), env);
-        // A goal straight from a call is better tried once the call's arguments have filled something.
-        if !self.probing && (goal.for_operator || goal.parent.is_some()) {
-            self.woken.extend(self.constraints.keys().next_back());
+impl<'a> Subtyper<'_, 'a> {
+    /// Whether `expected` binds a type after an implicit module, and `actual` binds its own elsewhere.
+    pub(super) fn binds_too_late(&self, actual: Ty<'a>, expected: Ty<'a>) -> bool {
+        if !expected.is_implicit() || !(actual.is_implicit() || matches!(actual, Type::Forall(..))) {
+            return false;
         }
-        self.code(move |this| this.build(goal.slot.get().expect("every goal is solved or reported")))
+        let wanted = self.binder_counts(expected);
+        wanted[1..].iter().any(|&count| count > 0) && wanted != self.binder_counts(actual)
     }
 
-    /// Whether the goal is dealt with.
-    pub(super) fn search(&mut self, goal: &'a Goal<'a>, urgency: Urgency, env: Env<'a>) -> bool {
-        let ty = self.within_size_limit(goal.ty, env.span);
-        if self.has_error(ty) || goal.count.get() > GOAL_LIMIT {
-            return true;
+    /// How many types are bound before each implicit module, and after the last.
+    fn binder_counts(&self, mut ty: Ty<'a>) -> Vec<usize> {
+        let mut counts = Vec::new();
+        loop {
+            let (_, variables, body) = self.types().leading_quantifiers(ty);
+            counts.push(variables.len());
+            match body {
+                Type::Function(function) if function.implicit => ty = function.result,
+                _ => return counts,
+            }
         }
-        let scopes = self.candidates(env);
-        let fits: Vec<Vec<Fit>> = (scopes.iter())
-            .map(|scope| scope.iter().filter_map(|&candidate| self.fit(candidate, goal.ty, env)).collect())
-            .collect();
-        let Some(innermost) = fits.iter().find(|scope| !scope.is_empty()) else {
-            self.report_search(goal, SearchFailure::NoMatch, &scopes.concat(), env);
-            return true;
-        };
-        let holes = self.holes_in(goal.ty);
-        let mut best = preferring(innermost, |fit| fit.exact);
-        if holes.is_empty() && best.len() > 1 {
-            // An instance for a record also fits the wider ones, but gives way to their own.
-            best = preferring(&best, |fit| self.is_for_same_types(fit.candidate, goal.ty, env));
-        }
-        let is_only = fits.iter().flatten().count() == 1;
-        match best[..] {
-            [fit] if is_only || !fit.presumes || urgency != Urgency::Wait => self.choose(fit, goal, env),
-            _ if !holes.is_empty() && urgency != Urgency::Final => return false,
-            _ if !holes.is_empty() && goal.for_operator => {
-                for hole in holes {
-                    if self.holes[hole].kind == fc::Kind::TYPE {
-                        self.assign_default(hole, INT, env.span);
-                    }
+    }
+
+    /// The implicit modules pair up by position, as under SARROW.
+    pub(super) fn subtype_implicit(
+        &mut self,
+        actual: Ty<'a>,
+        mut expected: Ty<'a>,
+        context: Context,
+    ) -> Matched<'a, Conversion<'a>> {
+        let context = self.types_mut().enter_region(context);
+        let (mut binders, mut modules) = (Vec::new(), Vec::new());
+        loop {
+            let (binder, rest) = match *self.types().follow(expected) {
+                Type::Forall(_, bound, body) => {
+                    let (fresh, body) = self.types().freshen(bound, body, context.region);
+                    (Binder::Types(fresh), body)
                 }
-                let goal = Goal { for_operator: false, ..*goal };
-                return self.search(self.arena.alloc(goal), urgency, env);
-            }
-            _ if !holes.is_empty() && self.failed => {}
-            _ => {
-                let failure = if holes.is_empty() { SearchFailure::Tie } else { SearchFailure::Open };
-                let candidates: Vec<_> = best.iter().map(|fit| fit.candidate).collect();
-                self.report_search(goal, failure, &candidates, env);
-            }
-        }
-        true
-    }
-
-    /// Whether it fits with no conversion.
-    fn is_for_same_types(&mut self, candidate: Candidate<'a>, goal: Ty<'a>, env: Env<'a>) -> bool {
-        self.steps = 0;
-        self.probe(|this| {
-            let (result, _) = this.focalize(candidate.ty, env);
-            this.unify(result, goal, env).is_ok()
-        })
-    }
-
-    pub fn would_fit(&mut self, candidate: Candidate<'a>, goal: Ty<'a>, env: Env<'a>) -> bool {
-        self.fit(candidate, goal, env).is_some()
-    }
-
-    fn fit(&mut self, candidate: Candidate<'a>, goal: Ty<'a>, env: Env<'a>) -> Option<Fit<'a>> {
-        if self.plainly_differs(candidate.ty, goal, &mut Vec::new(), GLANCE_DEPTH) {
-            return None;
-        }
-        let holes = self.holes_in(goal);
-        self.steps = 0;
-        self.probe(|this| {
-            let woken = this.woken.len();
-            let (result, _) = this.focalize(candidate.ty, env);
-            if matches!(result, Type::Error) {
-                return None;
-            }
-            this.subtype(result, goal, env).ok()?;
-            // What is known of a higher-kinded member, as in `M.t a = list int`, is in these.
-            for id in this.woken.range(woken..).copied().collect::<Vec<_>>() {
-                if let Constraint { waiting: Waiting::Equal { actual, expected }, env, solved: false } =
-                    this.constraints[id]
-                {
-                    this.unify(actual, expected, env).ok()?;
+                Type::Function(function) if function.implicit => {
+                    modules.push(function.parameter);
+                    (Binder::Module(expected), function.result)
                 }
-            }
-            let exact = match (*result, *this.reveal(goal, env.sealing)) {
-                (Type::Record(has), Type::Record(wants)) => has.len() == wants.len(),
-                _ => true,
+                _ => break,
             };
-            let parts: Vec<Ty> = holes.iter().map(|&hole| this.follow(this.ty(Type::Hole(hole)))).collect();
-            let presumes = parts.iter().any(|part| !matches!(part, Type::Hole(_)))
-                || this.holes_in(this.tuple(&parts)).len() < holes.len();
-            Some(Fit { candidate, exact, presumes, size: this.size(goal) })
-        })
-    }
-
-    fn choose(&mut self, Fit { candidate, size, .. }: Fit<'a>, goal: &'a Goal<'a>, env: Env<'a>) {
-        if !self.follow(candidate.ty).is_implicit() {
-            let code = self.pass_or_report(candidate.place, goal.ty, Origin::Unknown, env);
-            return goal.slot.set(Some(code));
-        }
-        let size = (size, self.size(goal.ty));
-        let mut earlier = std::iter::successors(goal.parent, |attempt| attempt.goal.parent);
-        let previous = earlier.find(|attempt| attempt.candidate.span == candidate.span);
-        if previous.is_some_and(|attempt| attempt.size <= size) {
-            return self.report_search(goal, SearchFailure::Endless, &[candidate], env);
-        }
-        goal.count.set(goal.count.get() + 1);
-        if goal.count.get() > GOAL_LIMIT {
-            return self.report(env.span, Error::SearchTooLarge);
+            binders.push(binder);
+            expected = rest;
         }
 
-        let parent = Some(&*self.arena.alloc(Attempt { goal, candidate, size }));
-        let function = self.read(candidate.place, env);
-        let (mut ty, mut conversion) = self.focalize_quantifiers(function.ty, env);
-        while let Type::Function(needs) = *ty
-            && needs.implicit
-        {
-            let argument =
-                self.add_goal(Goal { ty: needs.parameter, slot: self.slot(), parent, ..*goal }, env);
-            let (result, rest) = self.focalize_quantifiers(needs.result, env);
-            (ty, conversion) =
-                (result, self.compose(self.compose(conversion, self.applying_to(argument)), rest));
+        let (mut rest, mut passings) = (actual, Vec::new());
+        for module in modules {
+            if !matches!(self.types().leading_quantifiers(rest).2, Type::Function(function) if function.implicit)
+            {
+                break;
+            }
+            let instantiation = self.types_mut().instantiate(rest, context);
+            let Type::Function(function) = *self.types().follow(instantiation.ty) else { break };
+            let argument = self.subtype_parameter(module, function.parameter, context)?;
+            passings.push(Passing { instantiation: self.recipes.instantiation(instantiation), argument });
+            rest = function.result;
         }
-        self.steps = 0;
-        match self.subtype(ty, goal.ty, env) {
-            Ok(fit) => goal.slot.set(Some(self.converted(self.compose(conversion, fit), function.code))),
-            Err(failure) => self.report_mismatch(&failure, ty, goal.ty, Origin::Unknown, env),
-        }
+        let result = within(Step::Result, self.subtype(rest, expected, context))?;
+        let arena = self.types().arena();
+        let (binders, passings) = (&*arena.alloc_slice_copy(&binders), &*arena.alloc_slice_copy(&passings));
+        Ok(self.recipes.conversion(move |this, value| {
+            this.bind(actual, value, |this, value| abstract_over(this, binders, passings, value, result))
+        }))
     }
 }
 
-/// Those that are preferred, or all if none is.
-fn preferring<'a>(fits: &[Fit<'a>], is_preferred: impl FnMut(&Fit<'a>) -> bool) -> Vec<Fit<'a>> {
-    let preferred: Vec<Fit> = fits.iter().copied().filter(is_preferred).collect();
-    if preferred.is_empty() { fits.to_vec() } else { preferred }
+/// The calls all stand under the last binder, where every type is in scope.
+fn abstract_over<'a>(
+    writer: &mut Writer<'_, 'a>,
+    binders: &[Binder<'a>],
+    passings: &[Passing<'a>],
+    value: Term<'a>,
+    result: Conversion<'a>,
+) -> Term<'a> {
+    grow(|| match *binders {
+        [] => writer.convert(result, value),
+        [Binder::Types(variables), ref later @ ..] => {
+            let body = abstract_over(writer, later, passings, value, result);
+            writer.term(fc::Term::TypeLambda(variables, body))
+        }
+        [Binder::Module(ty), ref later @ ..] => writer.lambda(ty, |writer, module| {
+            let Some((first, others)) = passings.split_first() else {
+                return abstract_over(writer, later, passings, value, result);
+            };
+            let function = writer.convert(first.instantiation, value);
+            let argument = writer.convert(first.argument, module);
+            abstract_over(writer, later, others, writer.call(function, &[argument]), result)
+        }),
+    })
 }

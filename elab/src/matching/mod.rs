@@ -1,141 +1,72 @@
-//! Type matching (section 7.5): unification, subtyping and focalization, and the constraints that
-//! wait until a hole is filled.
+//! Type matching (section 7.5), on top of unification: subtyping, focalization, joins, and finding roots.
+//!
+//! A match only fills holes and makes recipes. The implicit arguments that it needs are left over as
+//! `Wanted`, for whoever knows the scopes.
 
-mod constraint;
 mod focalize;
-mod glance;
+mod heads;
 mod implicit;
 mod join;
 mod roots;
-mod settle;
 mod subtype;
-mod unify;
+#[cfg(test)]
+mod tests;
 
 use r1ml_frontend::Span;
 
-pub use constraint::{Constraint, ConstraintId, OwnerId, Slot, Waiting};
-pub use implicit::Goal as SearchGoal;
+pub use heads::heads_differ;
 
-use crate::Elaborator;
-use crate::output::Conversion;
-use crate::report::Origin;
-use crate::scope::Env;
-use crate::types::{Field, SIZE_LIMIT, Ty, Unfit};
+use crate::output::{Code, Conversion, Recipes, Slot};
+use crate::types::{Context, Hole, Leftovers, Ty, Types, Unifier};
 
-pub type Matched<'a, T> = Result<T, Box<Mismatch<'a>>>;
-
-/// The innermost two types that do not match, and the way to them.
-#[derive(Clone)]
-pub struct Mismatch<'a> {
-    pub actual: Ty<'a>,
-    pub expected: Ty<'a>,
-    pub problem: Problem<'a>,
-    /// Innermost first.
-    pub route: Vec<Step<'a>>,
-    /// The innermost definition on the route.
-    pub culprit: Option<Span>,
+/// One match in progress.
+pub struct Subtyper<'t, 'a> {
+    pub unifier: Unifier<'t, 'a>,
+    recipes: Recipes<'a>,
+    wanted: Vec<Wanted<'a>>,
 }
 
-#[derive(Clone, Copy)]
-pub enum Problem<'a> {
-    Differ,
-    MissingField(Field<'a>),
-    /// Only where types must be equal.
-    ExtraField(Field<'a>),
-    Impure(Option<Span>),
-    Unfit(Unfit),
-    Constructors,
-    TooLarge,
+/// An implicit argument that a conversion passes.
+pub struct Wanted<'a> {
+    pub ty: Ty<'a>,
+    pub slot: Slot<'a, Code<'a>>,
+    pub context: Context,
+    /// The holes that were in its type when it came up.
+    pub holes: Vec<Hole>,
 }
 
-#[derive(Clone, Copy)]
-pub enum Step<'a> {
-    /// The field that was expected.
-    Field(Field<'a>),
-    Parameter,
-    Result,
-    Part(usize),
-    /// Inside an application, the type of a type, or a constructor: where types must be equal.
-    Inside,
-    /// The two types from here on are reported in place of what an axiom unfolds them to.
-    Unfolded(Ty<'a>, Ty<'a>),
-}
-
-pub fn mismatch<'a, T>(actual: Ty<'a>, expected: Ty<'a>, problem: Problem<'a>) -> Matched<'a, T> {
-    Err(Box::new(Mismatch { actual, expected, problem, route: Vec::new(), culprit: None }))
-}
-
-/// Adds a step to the route of a failure.
-pub fn within<'a, T>(step: Step<'a>, result: Matched<'a, T>) -> Matched<'a, T> {
-    result.map_err(|mut mismatch| {
-        mismatch.route.push(step);
-        mismatch
-    })
-}
-
-impl<'a> Elaborator<'a> {
-    /// Subtyping, for the typing rules: reports a failure at `env.span`, and solves what it woke.
-    pub fn coerce(
-        &mut self,
-        actual: Ty<'a>,
-        expected: Ty<'a>,
-        origin: Origin<'a>,
-        env: Env<'a>,
-    ) -> Conversion<'a> {
-        let result = self.try_coerce(actual, expected, env);
-        result.unwrap_or_else(|mismatch| {
-            self.report_mismatch(&mismatch, actual, expected, origin, env);
-            Conversion::Identity
-        })
+impl<'t, 'a> Subtyper<'t, 'a> {
+    /// `site` is the expression that is being matched with its expected type, if one is.
+    pub fn new(types: &'t mut Types<'a>, site: Option<Span>) -> Self {
+        let recipes = Recipes::new(types.arena());
+        Subtyper { unifier: Unifier::new(types, site), recipes, wanted: Vec::new() }
     }
 
-    pub fn try_coerce(
-        &mut self,
-        actual: Ty<'a>,
-        expected: Ty<'a>,
-        env: Env<'a>,
-    ) -> Matched<'a, Conversion<'a>> {
-        self.steps = 0;
-        self.inferences.site = Some(env.span);
-        let result = self.subtype(actual, expected, env);
-        self.inferences.site = None;
-        if result.is_ok() {
-            self.solve_woken();
-        }
+    pub fn finish(self) -> (Leftovers<'a>, Vec<Wanted<'a>>) {
+        (self.unifier.leftovers, self.wanted)
+    }
+
+    /// Runs `attempt`, and then undoes all that it did.
+    pub fn probe<T>(&mut self, attempt: impl FnOnce(&mut Self) -> T) -> T {
+        let (checkpoint, wanted) = (self.unifier.checkpoint(), self.wanted.len());
+        let result = attempt(self);
+        self.unifier.roll_back(checkpoint);
+        self.wanted.truncate(wanted);
         result
     }
 
-    /// Unifies if that works, and otherwise changes nothing.
-    pub fn try_equate(&mut self, left: Ty<'a>, right: Ty<'a>, env: Env<'a>) -> bool {
-        self.steps = 0;
-        self.probe(|this| this.unify(left, right, env).is_ok()) && self.unify(left, right, env).is_ok()
+    pub fn types(&self) -> &Types<'a> {
+        self.unifier.types
     }
 
-    /// Shared parts are matched once for each way to them, so matching has a budget.
-    fn step(&mut self, actual: Ty<'a>, expected: Ty<'a>) -> Matched<'a, ()> {
-        self.steps += 1;
-        if self.steps > 8 * SIZE_LIMIT { mismatch(actual, expected, Problem::TooLarge) } else { Ok(()) }
+    pub fn types_mut(&mut self) -> &mut Types<'a> {
+        self.unifier.types
     }
 
-    /// Runs `inner` on the two types with an axiom unfolded in one of them, if there is one to unfold.
-    fn unfolding<T>(
-        &mut self,
-        actual: Ty<'a>,
-        expected: Ty<'a>,
-        env: Env<'a>,
-        inner: impl FnOnce(&mut Self, Ty<'a>, Ty<'a>) -> Matched<'a, T>,
-    ) -> Option<Matched<'a, T>> {
-        let (left, right) = match self.unfold(actual, env.sealing) {
-            Some(unfolded) => (unfolded, expected),
-            None => (actual, self.unfold(expected, env.sealing)?),
-        };
-        if self.unfoldings >= self.unfolding_limit() {
-            // Two different recursive types are chasing each other.
-            return Some(mismatch(actual, expected, Problem::Differ));
-        }
-        self.unfoldings += 1;
-        let result = inner(self, left, right);
-        self.unfoldings -= 1;
-        Some(within(Step::Unfolded(actual, expected), result))
+    /// Applies a function to the implicit argument that search will find.
+    fn supply_implicit(&mut self, ty: Ty<'a>, context: Context) -> Conversion<'a> {
+        let slot = self.recipes.slot();
+        self.wanted.push(Wanted { ty, slot, context, holes: self.types().holes_in(ty) });
+        self.recipes.applying_to(self.recipes.solved_code(slot))
     }
 }

@@ -3,32 +3,33 @@
 
 use r1ml_fc::{self as fc, Coercion};
 
+use super::Writer;
+use crate::grow;
 use crate::types::{SealingId, Ty, Type, Variable, address};
-use crate::{Elaborator, grow};
 
 /// `None` is reflexivity.
 type Evidence<'a> = Option<&'a Coercion<'a>>;
 
-impl<'a> Elaborator<'a> {
+impl<'a> Writer<'_, 'a> {
     /// The types must have been found equal, or the first purer.
     pub fn evidence(&mut self, from: Ty<'a>, to: Ty<'a>, sealing: Option<SealingId>) -> Evidence<'a> {
-        // Exporting fills the holes that are left.
-        self.export(self.tuple(&[from, to]));
-        if self.exhausted {
+        // Exporting finds out whether they are too large.
+        self.export(self.types.tuple(&[from, to]));
+        if self.types.budget().is_exhausted() {
             return None;
         }
         self.prove(from, to, sealing)
     }
 
     fn prove(&mut self, from: Ty<'a>, to: Ty<'a>, sealing: Option<SealingId>) -> Evidence<'a> {
-        let key = (address(self.follow(from)), address(self.follow(to)), sealing);
+        let key = (address(self.types.follow(from)), address(self.types.follow(to)), sealing);
         if key.0 == key.1 {
             return None;
         }
         if let Some(&known) = self.proved.get(&key) {
             return known;
         }
-        let (from, to) = (self.normalize(from), self.normalize(to));
+        let (from, to) = (self.types.normalize(from), self.types.normalize(to));
         let evidence =
             grow(|| self.prove_normal(from, to, sealing)).map(|coercion| &*self.arena.alloc(coercion));
         self.proved.insert(key, evidence);
@@ -38,23 +39,25 @@ impl<'a> Elaborator<'a> {
     fn prove_normal(&mut self, from: Ty<'a>, to: Ty<'a>, sealing: Option<SealingId>) -> Option<Coercion<'a>> {
         if let (Type::Lambda(bound, _), _) | (_, Type::Lambda(bound, _)) = (*from, *to) {
             let fresh = self.fresh_like(bound);
-            let arguments = self.variable_types(fresh);
-            let body = self.prove(self.applied(from, arguments), self.applied(to, arguments), sealing)?;
+            let arguments = self.types.variable_types(fresh);
+            let body =
+                self.prove(self.types.applied(from, arguments), self.types.applied(to, arguments), sealing)?;
             return Some(Coercion::Lambda(fresh, body));
         }
         let same_head = from.head_variable().filter(|&head| to.head_variable() == Some(head));
-        if !same_head.is_some_and(|head| from.spine().1.is_empty() || self.is_opaque(head, sealing)) {
-            if let Some(unfolded) = self.unfold(from, sealing) {
+        if !same_head.is_some_and(|head| from.spine().1.is_empty() || self.types.is_opaque(head, sealing)) {
+            if let Some(unfolded) = self.types.unfold(from, sealing) {
                 let (step, rest) = (self.unfolding_of(from), self.prove(unfolded, to, sealing));
                 return Some(rest.map_or(*step, |rest| Coercion::Transitive(step, rest)));
             }
-            if let Some(unfolded) = self.unfold(to, sealing) {
+            if let Some(unfolded) = self.types.unfold(to, sealing) {
                 let step = Coercion::Symmetric(self.unfolding_of(to));
                 let first = self.prove(from, unfolded, sealing);
                 return Some(first.map_or(step, |first| Coercion::Transitive(first, self.arena.alloc(step))));
             }
         }
-        self.congruence(from, to, sealing)
+        // Whatever it is applied to, a hole that is left is `unit`.
+        if from.head_hole().is_some() { None } else { self.congruence(from, to, sealing) }
     }
 
     /// RAXIOM under RAPP.
@@ -73,11 +76,8 @@ impl<'a> Elaborator<'a> {
 
     fn congruence(&mut self, from: Ty<'a>, to: Ty<'a>, sealing: Option<SealingId>) -> Option<Coercion<'a>> {
         let fresh = self.fresh_like(to.binders());
-        let [left, right] = [from, to].map(|ty| {
-            let mut parts = Vec::new();
-            ty.each_part(|part| parts.push(part));
-            self.substitute_all(&parts, ty.binders(), self.variable_types(fresh))
-        });
+        let [left, right] = [from, to]
+            .map(|ty| self.types.substitute_all(&ty.parts(), ty.binders(), self.types.variable_types(fresh)));
         // The heads of two applications are the same, and must not be unfolded.
         let head = usize::from(matches!(to, Type::Apply(..)));
         let proofs: Vec<Evidence> = left
@@ -130,6 +130,8 @@ impl<'a> Elaborator<'a> {
     }
 
     fn fresh_like(&mut self, variables: &[Variable]) -> &'a [Variable] {
-        variables.first().map_or(&[], |&first| self.copy_variables(variables, self.info(first).region))
+        variables
+            .first()
+            .map_or(&[], |&first| self.types.copy_variables(variables, self.types.info(first).region))
     }
 }

@@ -3,8 +3,10 @@
 use r1ml_fc as fc;
 use r1ml_frontend::ast::Literal;
 
-use crate::types::{Effect, SIZE_LIMIT, Ty, Type, UNIT, Variant, address};
-use crate::{Elaborator, grow};
+use super::Writer;
+use crate::budget::SIZE_LIMIT;
+use crate::grow;
+use crate::types::{Effect, Hole, HoleState, Ty, Type, UNIT, Variant, address};
 
 pub fn export_literal(literal: Literal<'_>) -> fc::Literal<'_> {
     match literal {
@@ -16,7 +18,7 @@ pub fn export_literal(literal: Literal<'_>) -> fc::Literal<'_> {
     }
 }
 
-impl<'a> Elaborator<'a> {
+impl<'a> Writer<'_, 'a> {
     pub fn export(&mut self, ty: Ty<'a>) -> &'a fc::Type<'a> {
         self.export_sized(ty).0
     }
@@ -34,45 +36,49 @@ impl<'a> Elaborator<'a> {
         arena.alloc_slice_fill_iter(variants.iter().map(export))
     }
 
-    pub fn export_effect(&mut self, effect: Effect) -> fc::Effect {
-        if self.is_pure(effect) { fc::Effect::Pure } else { fc::Effect::Impure }
+    pub fn export_effect(&self, effect: Effect) -> fc::Effect {
+        if self.types.effects().known(effect) == Effect::Pure { fc::Effect::Pure } else { fc::Effect::Impure }
     }
 
     /// With its size when written out. No later phase has to cope with a type beyond the limit.
     fn export_sized(&mut self, ty: Ty<'a>) -> (&'a fc::Type<'a>, usize) {
-        let key = address(self.follow(ty));
+        let key = address(self.types.follow(ty));
         if let Some(&done) = self.exported.get(&key) {
             return done;
         }
-        let ty = self.normalize(ty);
-        if let Some(hole) = ty.head_hole() {
-            let (kind, region) = (self.holes[hole].kind, self.holes[hole].region);
-            let parameters: Vec<_> =
-                kind.0.iter().map(|&kind| self.new_variable("", Default::default(), kind, region)).collect();
-            let unit = UNIT;
-            self.assign(
-                hole,
-                if parameters.is_empty() {
-                    unit
-                } else {
-                    self.ty(Type::Lambda(self.slice(&parameters), unit))
-                },
-            );
-            return self.export_sized(ty);
-        }
+        let ty = match self.types.normalize(ty) {
+            &Type::Hole(hole) => self.any_type_for(hole),
+            applied if applied.head_hole().is_some() => UNIT,
+            known => known,
+        };
         let mut size = 1usize;
         grow(|| ty.each_part(|part| size = size.saturating_add(self.export_sized(part).1)));
-        self.exhausted |= size > SIZE_LIMIT;
+        if size > SIZE_LIMIT {
+            self.types.budget().exhaust();
+        }
         let exported =
             (&*self.arena.alloc(self.export_node(ty)), if let Type::Constructor(..) = ty { 1 } else { size });
         self.exported.insert(key, exported);
         exported
     }
 
+    fn any_type_for(&self, hole: Hole) -> Ty<'a> {
+        let HoleState { kind, region, .. } = self.types.hole(hole);
+        let parameters =
+            kind.0.iter().map(|&kind| self.types.new_variable("", Default::default(), kind, region));
+        if kind.0.is_empty() {
+            UNIT
+        } else {
+            self.types.ty(Type::Lambda(self.arena.alloc_slice_fill_iter(parameters), UNIT))
+        }
+    }
+
     fn export_node(&mut self, ty: Ty<'a>) -> fc::Type<'a> {
         let arena = self.arena;
         match *ty {
-            Type::Error if !self.exhausted => unreachable!("an error in a type is reported"),
+            Type::Error if !self.types.budget().is_exhausted() => {
+                unreachable!("an error in a type is reported")
+            }
             Type::Error | Type::Hole(_) => fc::Type::Tuple(&[]),
             Type::Builtin(builtin) => fc::Type::Builtin(builtin),
             Type::Variable(variable) => fc::Type::Variable(variable),

@@ -1,29 +1,57 @@
 //! Making Fc. The typing rules cannot make terms at once, since types still have holes and
 //! constraints still wait. So each rule gives `Code`, a recipe that is followed when inference is
 //! over, in the manner of Pottier's "Hindley-Milner elaboration in applicative style".
+//!
+//! `Recipes` puts recipes together, and the `Writer` follows them. It sees the store of types, and cannot
+//! change it.
 
+mod comparison;
+mod data;
 mod evidence;
 mod export;
+mod recipes;
 mod scope;
 mod terms;
 mod view;
 
+use std::cell::Cell;
+
+use bumpalo::Bump;
 use r1ml_fc as fc;
+use rustc_hash::FxHashMap;
 
+pub use comparison::{Method, is_equality};
 pub use export::export_literal;
-pub use view::ViewGraph;
+pub use recipes::Recipes;
+pub use scope::{Binding, Item};
+pub use view::View;
 
-use crate::matching::Slot;
-use crate::scope::Env;
-use crate::types::{SealingId, Ty};
-use crate::{Elaborator, grow};
+use crate::grow;
+use crate::types::{Context, SealingId, Ty, TypePair, Types};
 
 pub type Term<'a> = &'a fc::Term<'a>;
+
+/// Where inference leaves something that a recipe needs, and that is not known when the recipe is made.
+pub type Slot<'a, T> = &'a Cell<Option<T>>;
+
+/// The names of the variables of terms.
+#[derive(Default)]
+pub struct Variables<'a>(Vec<&'a str>);
+
+pub struct Writer<'t, 'a> {
+    pub types: &'t Types<'a>,
+    pub arena: &'a Bump,
+    variables: Variables<'a>,
+    /// By address, each with its size when written out.
+    exported: FxHashMap<usize, (&'a fc::Type<'a>, usize)>,
+    proved: FxHashMap<TypePair, Option<&'a fc::Coercion<'a>>>,
+    views: view::ViewGraph,
+}
 
 #[derive(Clone, Copy)]
 pub enum Code<'a> {
     Done(Term<'a>),
-    Recipe(&'a dyn Fn(&mut Elaborator<'a>) -> Term<'a>),
+    Recipe(&'a dyn Fn(&mut Writer<'_, 'a>) -> Term<'a>),
 }
 
 /// The coercion function of subtyping. One that does work may be used many times over, so it makes
@@ -38,15 +66,16 @@ pub enum Conversion<'a> {
         to: Ty<'a>,
         sealing: Option<SealingId>,
     },
-    Convert(&'a dyn Fn(&mut Elaborator<'a>, Term<'a>) -> Term<'a>),
+    Convert(&'a dyn Fn(&mut Writer<'_, 'a>, Term<'a>) -> Term<'a>),
 }
 
 impl<'a> Conversion<'a> {
-    pub fn cast(from: Ty<'a>, to: Ty<'a>, env: Env<'a>) -> Conversion<'a> {
-        if env.sealing.is_none() || std::ptr::eq(from, to) {
+    pub fn cast(from: Ty<'a>, to: Ty<'a>, context: impl Into<Context>) -> Conversion<'a> {
+        let sealing = context.into().sealing;
+        if sealing.is_none() || std::ptr::eq(from, to) {
             return Conversion::Identity;
         }
-        Conversion::Cast { from, to, sealing: env.sealing }
+        Conversion::Cast { from, to, sealing }
     }
 
     pub fn converts(self) -> bool {
@@ -58,26 +87,32 @@ impl<'a> Conversion<'a> {
         parts: impl IntoIterator<Item = Self>,
         from: Ty<'a>,
         to: Ty<'a>,
-        env: Env<'a>,
+        context: Context,
     ) -> Option<Self> {
         parts.into_iter().try_fold(Conversion::Identity, |whole, part| match part {
             Conversion::Identity => Some(whole),
-            Conversion::Cast { .. } => Some(Conversion::cast(from, to, env)),
+            Conversion::Cast { .. } => Some(Conversion::cast(from, to, context)),
             Conversion::Convert(_) => None,
         })
     }
 }
 
-impl<'a> Elaborator<'a> {
-    /// The arena drops nothing, hence `Copy`.
-    pub fn code(&self, recipe: impl Fn(&mut Self) -> Term<'a> + Copy + 'a) -> Code<'a> {
-        Code::Recipe(self.arena.alloc(recipe))
+impl<'a> Variables<'a> {
+    pub fn fresh(&mut self, name: &'a str) -> fc::Variable {
+        self.0.push(name);
+        fc::Variable(self.0.len() as u32 - 1)
     }
+}
 
-    pub fn constant(&self, term: Term<'a>) -> Code<'a> {
-        Code::Done(term)
-    }
+/// Follows the recipe for a whole program. Every effect in `types` must have been decided.
+pub fn write<'a>(types: &Types<'a>, variables: Variables<'a>, body: Code<'a>) -> fc::Program<'a> {
+    let (exported, proved, views) = Default::default();
+    let mut writer = Writer { types, arena: types.arena(), variables, exported, proved, views };
+    let body = writer.build(body);
+    fc::Program { variables: writer.variables.0, type_variables: types.all_variables(), body }
+}
 
+impl<'a> Writer<'_, 'a> {
     pub fn build(&mut self, code: Code<'a>) -> Term<'a> {
         match code {
             Code::Done(term) => term,
@@ -89,33 +124,6 @@ impl<'a> Elaborator<'a> {
         self.arena.alloc_slice_fill_iter(codes.iter().map(|&code| self.build(code)))
     }
 
-    pub fn conversion(
-        &self,
-        convert: impl Fn(&mut Self, Term<'a>) -> Term<'a> + Copy + 'a,
-    ) -> Conversion<'a> {
-        Conversion::Convert(self.arena.alloc(convert))
-    }
-
-    /// The conversion that a constraint will have left in `slot`.
-    pub fn solved_conversion(&self, slot: Slot<'a, Conversion<'a>>) -> Conversion<'a> {
-        self.conversion(move |this, term| {
-            this.convert(slot.get().expect("every constraint is solved or reported"), term)
-        })
-    }
-
-    pub fn compose(&self, first: Conversion<'a>, second: Conversion<'a>) -> Conversion<'a> {
-        match (first, second) {
-            (Conversion::Identity, only) | (only, Conversion::Identity) => only,
-            (Conversion::Cast { from, .. }, Conversion::Cast { to, sealing, .. }) => {
-                Conversion::Cast { from, to, sealing }
-            }
-            _ => self.conversion(move |this, term| {
-                let term = this.convert(first, term);
-                this.convert(second, term)
-            }),
-        }
-    }
-
     pub fn convert(&mut self, conversion: Conversion<'a>, term: Term<'a>) -> Term<'a> {
         match conversion {
             Conversion::Identity => term,
@@ -125,15 +133,5 @@ impl<'a> Elaborator<'a> {
             },
             Conversion::Convert(convert) => grow(|| convert(self, term)),
         }
-    }
-
-    pub fn converted(&self, conversion: Conversion<'a>, code: Code<'a>) -> Code<'a> {
-        if let Conversion::Identity = conversion {
-            return code;
-        }
-        self.code(move |this| {
-            let term = this.build(code);
-            this.convert(conversion, term)
-        })
     }
 }

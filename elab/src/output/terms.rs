@@ -2,28 +2,26 @@
 
 use r1ml_fc as fc;
 
-use super::{Code, Term};
-use crate::scope::{DefinitionId, Env};
+use super::{Code, Conversion, Term, Writer};
+use crate::grow;
 use crate::types::{Field, Ty, Type, Variable};
-use crate::{Elaborator, grow};
 
-impl<'a> Elaborator<'a> {
+impl<'a> Writer<'_, 'a> {
     pub fn term(&self, term: fc::Term<'a>) -> Term<'a> {
         self.arena.alloc(term)
     }
 
+    pub fn slice<T: Copy>(&self, items: &[T]) -> &'a [T] {
+        self.arena.alloc_slice_copy(items)
+    }
+
     pub fn term_variable(&mut self, name: &'a str) -> fc::Variable {
-        self.variables.push(name);
-        fc::Variable(self.variables.len() as u32 - 1)
+        self.variables.fresh(name)
     }
 
-    /// A read that cannot be early.
+    /// A read that cannot be early. It has no site, which is how Fc knows a wrapper from a function of the user's.
     pub fn variable_term(&self, variable: fc::Variable) -> Term<'a> {
-        self.term(fc::Term::Variable(variable, fc::Site::default()))
-    }
-
-    pub fn variable_code(&self, id: DefinitionId, env: Env<'a>) -> Code<'a> {
-        self.constant(self.term(fc::Term::Variable(self.definitions[id].variable, fc::Site(env.span.start))))
+        self.term(fc::Term::Variable(variable, fc::Site::NONE))
     }
 
     /// `let x = value in body x`
@@ -43,14 +41,6 @@ impl<'a> Elaborator<'a> {
         bindings.iter().rev().fold(body, |body, &(variable, ty, value)| {
             let (ty, value) = (self.export(ty), self.build(value));
             self.term(fc::Term::Let { variable, ty, value, body })
-        })
-    }
-
-    pub fn let_code(&self, bindings: &[(fc::Variable, Ty<'a>, Code<'a>)], body: Code<'a>) -> Code<'a> {
-        let bindings = self.slice(bindings);
-        self.code(move |this| {
-            let body = this.build(body);
-            this.lets(bindings, body)
         })
     }
 
@@ -87,9 +77,12 @@ impl<'a> Elaborator<'a> {
         arguments.iter().fold(function, |function, argument| self.term(fc::Term::Apply(function, argument)))
     }
 
-    /// The value of a constructor of type `ty`, from its witness or tag.
-    pub fn thunk(&self, ty: Ty<'a>, body: Code<'a>) -> Code<'a> {
-        self.code(move |this| this.lambda(ty, |this, _| this.build(body)))
+    pub fn primitive(&self, primitive: fc::Primitive, arguments: &[Term<'a>]) -> Term<'a> {
+        self.term(fc::Term::Primitive(primitive, &[], self.slice(arguments)))
+    }
+
+    pub fn literal(&self, literal: fc::Literal<'a>) -> Term<'a> {
+        self.term(fc::Term::Literal(literal))
     }
 
     pub fn force(&self, thunk: Term<'a>) -> Term<'a> {
@@ -116,16 +109,6 @@ impl<'a> Elaborator<'a> {
         })
     }
 
-    pub fn type_lambda_code(&self, variables: &'a [Variable], body: Code<'a>) -> Code<'a> {
-        if variables.is_empty() {
-            return body;
-        }
-        self.code(move |this| {
-            let body = this.build(body);
-            this.term(fc::Term::TypeLambda(variables, body))
-        })
-    }
-
     pub fn open(&self, package: Term<'a>, variables: &'a [Variable]) -> Term<'a> {
         if variables.is_empty() { package } else { self.term(fc::Term::Open(package, variables)) }
     }
@@ -147,19 +130,10 @@ impl<'a> Elaborator<'a> {
         self.term(fc::Term::Record(self.arena.alloc_slice_fill_iter(parts)))
     }
 
-    pub fn record_code(&self, fields: &'a [Field<'a>], parts: &[Code<'a>]) -> Code<'a> {
-        let parts = self.slice(parts);
-        self.code(move |this| {
-            let parts = this.build_all(parts).to_vec();
-            this.record_term(fields, parts)
-        })
-    }
-
-    pub fn projection(&self, whole: Code<'a>, index: usize) -> Code<'a> {
-        self.code(move |this| {
-            let whole = this.build(whole);
-            this.term(fc::Term::Project(whole, index))
-        })
+    pub fn convert_parts(&mut self, whole: Term<'a>, parts: &[(usize, Conversion<'a>)]) -> Vec<Term<'a>> {
+        let convert =
+            |&(index, conversion)| self.convert(conversion, self.term(fc::Term::Project(whole, index)));
+        parts.iter().map(convert).collect()
     }
 
     /// The scrutinee is evaluated first, and then the constructors in the patterns are read.
@@ -179,16 +153,11 @@ impl<'a> Elaborator<'a> {
         })
     }
 
-    /// The one value of the type of a type, or of a pure function that gives one.
-    pub fn type_value(&self, ty: Ty<'a>) -> Code<'a> {
-        self.code(move |this| this.inhabit(ty))
-    }
-
-    fn inhabit(&mut self, ty: Ty<'a>) -> Term<'a> {
-        let ty = self.normalize(ty);
+    pub(super) fn inhabit(&mut self, ty: Ty<'a>) -> Term<'a> {
+        let ty = self.types.normalize(ty);
         grow(|| match *ty {
             Type::Forall(_, bound, body) => {
-                let (fresh, body) = self.freshen(bound, body, self.info(bound[0]).region);
+                let (fresh, body) = self.types.freshen(bound, body, self.types.info(bound[0]).region);
                 let body = self.inhabit(body);
                 self.term(fc::Term::TypeLambda(fresh, body))
             }

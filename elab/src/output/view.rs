@@ -5,45 +5,53 @@
 use r1ml_fc as fc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Code;
-use crate::Elaborator;
-use crate::scope::{Definition, DefinitionId, Env};
-use crate::types::Type;
+use super::{Code, Recipes, Writer};
+use crate::types::{Ty, Type};
 
-#[derive(Default)]
-pub struct ViewGraph {
-    /// The views that the terms made so far read, in order.
-    reads: Vec<DefinitionId>,
-    /// Those that each alias reads.
-    edges: FxHashMap<DefinitionId, Vec<DefinitionId>>,
+#[derive(Clone, Copy)]
+pub struct View<'a> {
+    pub variable: fc::Variable,
+    pub site: fc::Site,
+    pub ty: Ty<'a>,
+    pub conversion: Code<'a>,
 }
 
-impl<'a> Elaborator<'a> {
-    pub fn view_code(&self, declaration: DefinitionId, env: Env<'a>) -> Code<'a> {
-        let variable = self.variable_code(declaration, env);
+#[derive(Default)]
+pub(super) struct ViewGraph {
+    /// The views that the terms made so far read, in order.
+    reads: Vec<fc::Variable>,
+    /// Those that each alias reads.
+    edges: FxHashMap<fc::Variable, Vec<fc::Variable>>,
+}
+
+impl<'a> Recipes<'a> {
+    pub fn read_view(self, view: fc::Variable, site: fc::Site) -> Code<'a> {
         self.code(move |this| {
-            this.views.reads.push(declaration);
-            this.build(variable)
+            this.views.reads.push(view);
+            this.term(fc::Term::Variable(view, site))
         })
     }
+}
 
-    pub fn view_binding(&mut self, declaration: DefinitionId, conversion: Code<'a>) -> fc::Binding<'a> {
-        let Definition { variable, name, .. } = self.definitions[declaration];
-        let ty = self.declared_type(declaration, name.span);
+impl<'a> Writer<'_, 'a> {
+    pub(super) fn view_binding(
+        &mut self,
+        View { variable, site, ty, conversion }: View<'a>,
+    ) -> fc::Binding<'a> {
         self.views.reads.clear();
         let value = self.build(conversion);
-        let timing = match self.leading_quantifiers(ty).2 {
-            _ if self.views.add_unless_cyclic(declaration) => fc::Timing::Alias,
+        let timing = match self.types.leading_quantifiers(ty).2 {
+            _ if self.views.add_unless_cyclic(variable) => fc::Timing::Alias,
             Type::Function(_) => fc::Timing::Early,
             _ => fc::Timing::InOrder,
         };
-        fc::Binding { variable, site: fc::Site(name.span.start), timing, ty: self.export(ty), value }
+        fc::Binding { variable, site, timing, ty: self.export(ty), value }
     }
 }
 
 impl ViewGraph {
     /// Makes `view` an alias that reads `self.reads`, unless they lead back to it.
-    fn add_unless_cyclic(&mut self, view: DefinitionId) -> bool {
+    fn add_unless_cyclic(&mut self, view: fc::Variable) -> bool {
         let (mut work, mut seen) = (self.reads.clone(), FxHashSet::default());
         while let Some(next) = work.pop() {
             if next == view {

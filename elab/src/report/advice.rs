@@ -2,8 +2,8 @@
 
 use r1ml_fc::Builtin;
 
-use super::origin::Origin;
-use crate::Elaborator;
+use super::Reporter;
+use crate::table::Origin;
 use crate::types::{Ty, Type};
 
 /// As much of a type as advice depends on.
@@ -23,9 +23,9 @@ enum Form {
     Other,
 }
 
-impl<'a> Elaborator<'a> {
+impl<'a> Reporter<'_, 'a> {
     pub(super) fn advice(
-        &mut self,
+        &self,
         origin: Origin<'a>,
         actual: Ty<'a>,
         expected: Ty<'a>,
@@ -39,9 +39,6 @@ impl<'a> Elaborator<'a> {
         };
         let (has, wants) = (self.form(actual), self.form(expected));
         Some(match (operator, has, wants) {
-            _ if matches!(origin, Origin::Recursion(_)) => {
-                "within its own group a definition has one small type; annotate all its parameters and its result to use it at others"
-            }
             _ if matches!(origin, Origin::Pattern | Origin::Parameter(_) | Origin::Alternative(_)) => {
                 return None;
             }
@@ -99,36 +96,40 @@ impl<'a> Elaborator<'a> {
         })
     }
 
-    fn form(&mut self, ty: Ty<'a>) -> Form {
-        let (_, _, body) = self.leading_quantifiers(ty);
-        match *self.normalize(body).spine().0 {
+    fn form(&self, ty: Ty<'a>) -> Form {
+        let (_, _, body) = self.types.leading_quantifiers(ty);
+        match *self.types.normalize(body).spine().0 {
             Type::Error | Type::Hole(_) => Form::Unknown,
             Type::Builtin(builtin) => Form::Builtin(builtin),
             Type::Tuple([]) => Form::Unit,
-            Type::Tuple(parts) if parts.iter().all(|part| matches!(self.follow(part), Type::Proxy(_))) => {
+            Type::Tuple(parts)
+                if parts.iter().all(|part| matches!(self.types.follow(part), Type::Proxy(_))) =>
+            {
                 Form::Type
             }
             Type::Tuple(_) => Form::Tuple,
             Type::Record(_) => Form::Record,
             Type::Proxy(_) => Form::Type,
-            Type::Function(function) if matches!(self.follow(function.parameter), Type::Tuple([])) => {
+            Type::Function(function) if matches!(self.types.follow(function.parameter), Type::Tuple([])) => {
                 Form::Thunk
             }
             Type::Function(_) => Form::Function,
             Type::Constructor(&Type::Data(data), index) if data.arities[index] > 0 => Form::Function,
             Type::Exception([_, ..]) => Form::Function,
-            Type::Variable(head) if self.is_in_library(self.info(head).span) => match self.info(head).name {
-                "list" => Form::List,
-                "option" => Form::Option,
-                _ => Form::Other,
-            },
+            Type::Variable(head) if self.table.is_in_library(self.types.info(head).span) => {
+                match self.types.info(head).name {
+                    "list" => Form::List,
+                    "option" => Form::Option,
+                    _ => Form::Other,
+                }
+            }
             _ => Form::Other,
         }
     }
 
     /// Whether the one argument of `outer` looks like `inner`.
-    fn wraps(&mut self, outer: Ty<'a>, inner: Ty<'a>) -> bool {
-        match *self.normalize(outer).spine().1 {
+    fn wraps(&self, outer: Ty<'a>, inner: Ty<'a>) -> bool {
+        match *self.types.normalize(outer).spine().1 {
             [argument] => self.form(argument) == Form::Unknown || self.form(argument) == self.form(inner),
             _ => false,
         }

@@ -2,76 +2,22 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::printer::{LONGEST, Precedence, Printer};
-use crate::scope::{Definition, DefinitionId, Kind, Progress};
-use crate::types::{Quantifier, Ty, Type, Variable, address, same_labels};
-use crate::{Elaborator, grow};
+use super::Printer;
+use super::hints::{Alias, alias_key};
+use super::printer::{LONGEST, Precedence};
+use crate::grow;
+use crate::table::{Definition, Progress};
+use crate::types::{Ty, Type, Variable, address, same_labels};
 
-/// How a type was written, where that is shorter than what it is.
-#[derive(Clone, Copy)]
-pub struct Alias<'a> {
-    pub name: &'a str,
-    /// The alias's parameters, and its body with them.
-    pub parameters: &'a [Variable],
-    pub body: Ty<'a>,
-}
-
-impl<'a> Elaborator<'a> {
-    /// Notes the name of a record type or signature, to print in its place.
-    pub fn remember_alias(&mut self, mut ty: Ty<'a>, name: &'a str) {
-        let mut parameters = Vec::new();
-        while let Type::Forall(Quantifier::Parameter, &[variable], &Type::Function(function)) = *ty
-            && matches!(function.parameter, Type::Proxy(_))
-        {
-            parameters.push(variable);
-            ty = function.result;
-        }
-        if let Type::Proxy(body) = *ty
-            && let Some(key) = self.alias_key(body)
-        {
-            let parameters = self.slice(&parameters);
-            self.aliases.entry(key).or_insert(Alias { name, parameters, body });
-        }
-    }
-
-    /// A record type is known by where its first and last fields are declared, which substitution keeps.
-    fn alias_key(&self, ty: Ty<'a>) -> Option<(u32, u32, usize)> {
-        match *self.follow(ty) {
-            Type::Exists(_, body) => self.alias_key(body),
-            Type::Record(fields) => {
-                let starts = || fields.iter().map(|field| field.span.start);
-                Some((starts().min()?, starts().max()?, fields.len()))
-            }
-            _ => None,
-        }
-    }
-
-    /// Notes that `M = F X` has named the types that the pure functor `F` gives for `X`.
-    pub fn remember_members(&mut self, id: DefinitionId, ty: Ty<'a>) {
-        if !matches!((self.definitions[id].kind, self.follow(ty)), (Kind::Inferred(_), Type::Record(_))) {
-            return;
-        }
-        let module = self.env_of(id).path;
-        self.each_type_member(ty, &mut |this, path, member| {
-            if let (Some(head), [field]) = (member.head_variable(), path)
-                && let lifted @ 1.. = this.info(head).lifted
-                && let Some(arguments) = member.spine().1.get(..lifted)
-                && this.info(head).name.ends_with(field.name)
-            {
-                let name = this.join_path(module, field.name);
-                this.instances.entry(head).or_default().push((arguments, name));
-            }
-        });
-    }
-
+impl<'a> Printer<'_, 'a> {
     /// The alias that a record type is an instance of, and its arguments. The alias's abstract types
     /// must be among `bound`.
-    pub(super) fn as_alias(&mut self, ty: Ty<'a>, bound: &[Variable]) -> Option<(&'a str, Vec<Ty<'a>>)> {
-        let Alias { name, parameters, body } = *self.aliases.get(&self.alias_key(ty)?)?;
-        if address(self.follow(body)) == address(ty) {
-            return Some((name, self.variable_types(parameters).to_vec()));
+    pub(super) fn as_alias(&self, ty: Ty<'a>, bound: &[Variable]) -> Option<(&'a str, Vec<Ty<'a>>)> {
+        let Alias { name, parameters, body } = *self.hints.aliases.get(&alias_key(self.types, ty)?)?;
+        if address(self.types.follow(body)) == address(ty) {
+            return Some((name, self.types.variable_types(parameters).to_vec()));
         }
-        let (abstracts, record) = match (*self.follow(body), *ty) {
+        let (abstracts, record) = match (*self.types.follow(body), *ty) {
             (Type::Exists(abstracts, record), Type::Record(_)) => (abstracts, record),
             _ => (&[][..], body),
         };
@@ -92,7 +38,7 @@ impl<'a> Elaborator<'a> {
 
     /// Matches a pattern with a type, by form alone.
     fn instance_of(
-        &mut self,
+        &self,
         pattern: Ty<'a>,
         ty: Ty<'a>,
         unknown: &FxHashSet<Variable>,
@@ -100,7 +46,7 @@ impl<'a> Elaborator<'a> {
         budget: &mut usize,
     ) -> Option<()> {
         *budget = budget.checked_sub(1)?;
-        let (pattern, ty) = (self.normalize(pattern), self.normalize(ty));
+        let (pattern, ty) = (self.types.normalize(pattern), self.types.normalize(ty));
         let same_form = match (*pattern, *ty) {
             (Type::Variable(variable), _) if unknown.contains(&variable) => {
                 let earlier = *found.entry(variable).or_insert(ty);
@@ -116,9 +62,7 @@ impl<'a> Elaborator<'a> {
             (Type::Record(left), Type::Record(right)) => same_labels(left, right),
             _ => std::mem::discriminant(pattern) == std::mem::discriminant(ty),
         };
-        let [mut left, mut right] = [Vec::new(), Vec::new()];
-        pattern.each_part(|part| left.push(part));
-        ty.each_part(|part| right.push(part));
+        let (left, right) = (pattern.parts(), ty.parts());
         (same_form && left.len() == right.len()).then_some(())?;
         left.into_iter()
             .zip(right)
@@ -126,30 +70,28 @@ impl<'a> Elaborator<'a> {
     }
 
     /// The abstract types of each parameter of the functor with this path.
-    fn module_parameters(&mut self, path: &str) -> Vec<Vec<Variable>> {
-        let known_type = |definition: &Definition<'a>| match definition.ty {
-            Progress::Done(ty) if self.variables[definition.variable.0 as usize] == path => Some(ty),
+    fn module_parameters(&self, path: &str) -> Vec<Vec<Variable>> {
+        let known_type = |(_, definition): (_, &Definition<'a>)| match definition.ty {
+            Progress::Done(ty) if definition.path == path => Some(ty),
             _ => None,
         };
-        let (mut rest, mut parameters) = (self.definitions.values().find_map(known_type), Vec::new());
-        while let Some((_, variables, Type::Function(function))) = rest.map(|ty| self.leading_quantifiers(ty))
+        let (mut rest, mut parameters) = (self.table.definitions().find_map(known_type), Vec::new());
+        while let Some((_, variables, Type::Function(function))) =
+            rest.map(|ty| self.types.leading_quantifiers(ty))
         {
             parameters.extend((!variables.is_empty()).then_some(variables));
             rest = Some(function.result);
         }
         parameters
     }
-}
 
-impl<'a> Printer<'_, 'a> {
     /// A type that a pure functor gives for these arguments: by the name of a module that has it, or
     /// else as an application.
-    pub fn instance_name(&mut self, variable: Variable, name: &str, arguments: &[Ty<'a>]) -> String {
-        let known = self.elaborator.instances.get(&variable).cloned().unwrap_or_default();
-        let mut is_same = |known: &[Ty<'a>]| {
-            let (left, right) = (self.elaborator.tuple(known), self.elaborator.tuple(arguments));
-            self.elaborator
-                .instance_of(left, right, &FxHashSet::default(), &mut FxHashMap::default(), &mut 200)
+    pub fn application_name(&mut self, variable: Variable, name: &str, arguments: &[Ty<'a>]) -> String {
+        let known = self.hints.applications.get(&variable).cloned().unwrap_or_default();
+        let is_same = |known: &[Ty<'a>]| {
+            let (left, right) = (self.types.tuple(known), self.types.tuple(arguments));
+            self.instance_of(left, right, &FxHashSet::default(), &mut FxHashMap::default(), &mut 200)
                 .is_some()
         };
         if let Some(&(_, name)) = known.iter().take(100).find(|(known, _)| is_same(known)) {
@@ -163,7 +105,7 @@ impl<'a> Printer<'_, 'a> {
         let (functor, member) = name.split_at(name.rfind('.').unwrap_or(name.len()));
         let outer = std::mem::replace(&mut self.out, format!("({functor}"));
         let limit = self.limit.replace(LONGEST);
-        for variables in self.elaborator.module_parameters(functor) {
+        for variables in self.module_parameters(functor) {
             let Some(types) = arguments.split_off(..variables.len()) else { break };
             self.push(" ");
             self.module_argument(&variables, types);
@@ -179,7 +121,7 @@ impl<'a> Printer<'_, 'a> {
     fn module_argument(&mut self, variables: &[Variable], types: &[Ty<'a>]) {
         let mut members = Vec::new();
         for (&variable, ty) in variables.iter().zip(types) {
-            let Some((_, member)) = self.elaborator.info(variable).name.split_once('.') else {
+            let Some((_, member)) = self.types.info(variable).name.split_once('.') else {
                 return self.print(ty, Precedence::Atom);
             };
             let start = self.out.len();

@@ -2,8 +2,8 @@
 
 use r1ml_frontend::Span;
 
-use super::inferred::Inference;
 use super::mismatch::Explanation;
+use crate::types::Inference;
 
 pub enum Error {
     // Names.
@@ -85,6 +85,12 @@ pub enum Error {
         inferred: Option<Inference>,
     },
     DataInType,
+    /// A `where` gives the `data` with this name a type that lacks its constructors.
+    RefinedData {
+        name: String,
+        ty: String,
+        constructors: String,
+    },
     TooManyConstructors {
         limit: usize,
     },

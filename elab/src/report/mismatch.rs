@@ -5,17 +5,17 @@ use r1ml_frontend::{Diagnostic, Span};
 
 use super::printer::Holes;
 use super::wording::blame;
-use super::{Error, Origin};
-use crate::Elaborator;
-use crate::matching::{Mismatch, Problem, Step};
-use crate::scope::Env;
-use crate::types::{Ty, Type, Unfit};
+use super::{Error, Reporter};
+use crate::table::{Env, Origin};
+use crate::types::{Mismatch, Problem, Step, Ty, Type, Unfit};
 
 /// Types longer than this are left out, in favour of the part that differs.
 const LONGEST_WHOLE: usize = 60;
 const LONGEST_ROUTE: usize = 10;
 const WRAP_IN_DATA: &str = "wrap it in a `data`, whose constructor may take any type";
 const ANNOTATE_OPERAND: &str = "annotate an operand there, as in `(x : float)`; to compare at any type, take `'a '(E : EQ a)` or `'(C : COMPARE a)`";
+
+const ANNOTATE_RECURSION: &str = "within its own group a definition has one small type; annotate all its parameters and its result to use it at others";
 
 /// A mismatch, in words but not yet laid out.
 pub struct Explanation {
@@ -39,9 +39,9 @@ impl Explanation {
     }
 }
 
-impl<'a> Elaborator<'a> {
+impl<'a> Reporter<'_, 'a> {
     /// `actual` and `expected` are the whole types, or errors where there is no whole worth showing.
-    pub fn report_mismatch(
+    pub fn mismatch(
         &mut self,
         failure: &Mismatch<'a>,
         actual: Ty<'a>,
@@ -49,9 +49,6 @@ impl<'a> Elaborator<'a> {
         origin: Origin<'a>,
         env: Env<'a>,
     ) {
-        if self.probing {
-            return;
-        }
         if let Problem::TooLarge = failure.problem {
             return self.report(env.span, Error::TypeTooLarge);
         }
@@ -64,7 +61,7 @@ impl<'a> Elaborator<'a> {
         let is_cyclic = matches!(failure.problem, Problem::Unfit(Unfit::Cyclic));
         let types = [actual, expected, failure.actual, failure.expected, origin.ty().unwrap_or(expected)];
         let [whole_actual, whole_expected, part_actual, part_expected, source] =
-            self.show_together(types, if is_cyclic { Holes::Named } else { Holes::Blank });
+            self.printer().show_together(types, if is_cyclic { Holes::Named } else { Holes::Blank });
         let is_whole = [actual, expected].iter().all(|ty| !matches!(ty, Type::Error))
             && whole_actual.len().max(whole_expected.len()) <= LONGEST_WHOLE
             && whole_actual != whole_expected;
@@ -77,10 +74,12 @@ impl<'a> Elaborator<'a> {
             (Type::Proxy(_), _) | (_, Type::Proxy(_) | Type::Constructor(..) | Type::Exception(_))
         );
         let label = match (failure.problem, route) {
-            (Problem::Differ, route) if is_other_sort || self.is_type_of_type(expected) => match route {
-                Some(route) => format!("{route}: {problem}"),
-                None => problem,
-            },
+            (Problem::Differ, route) if is_other_sort || self.types.is_type_of_type(expected) => {
+                match route {
+                    Some(route) => format!("{route}: {problem}"),
+                    None => problem,
+                }
+            }
             (Problem::Differ, route) if is_whole => {
                 if whole_actual.len().max(whole_expected.len()) > LONGEST_WHOLE / 2 {
                     notes.extend(route.map(|route| format!("{route}: {problem}")));
@@ -96,11 +95,13 @@ impl<'a> Elaborator<'a> {
         if let Origin::Argument(call) = origin
             && let Some(name) = call.name.filter(|_| !is_cyclic)
         {
-            notes.extend(self.show_function(name, call.function_type).map(|text| format!("`{text}`")));
+            notes.extend(
+                self.printer().show_function(name, call.function_type).map(|text| format!("`{text}`")),
+            );
         }
         let is_informative = source.len() <= LONGEST_WHOLE && !matches!(source.as_str(), "_" | "type");
         let source_label = origin.label(is_informative.then_some(&source));
-        let [actual, expected] = [actual, expected].map(|ty| self.reveal(ty, env.sealing));
+        let [actual, expected] = [actual, expected].map(|ty| self.types.reveal(ty, env.sealing));
         let mut explanation = Explanation {
             headline: match (failure.problem, origin) {
                 (Problem::Unfit(Unfit::Large), Origin::Unknown) => "a small type is needed here".into(),
@@ -125,30 +126,37 @@ impl<'a> Elaborator<'a> {
             if place.is_some_and(|place| place.is_default) {
                 explanation.help = Some(ANNOTATE_OPERAND);
             }
-            let revealed = self.reveal(ty, env.sealing);
-            if self.normalize(ty).head_variable() != revealed.head_variable() {
+            let revealed = self.types.reveal(ty, env.sealing);
+            if self.types.normalize(ty).head_variable() != revealed.head_variable() {
                 explanation.notes.push(format!("here `{text}` is `{}`", self.show(revealed)));
             }
         }
         self.add_causes(&mut explanation, failure, origin, part_actual == part_expected);
+        // It is the group that asks for a small type, so an annotation is the whole cure.
+        if matches!(origin, Origin::Recursion(_))
+            || matches!((origin, failure.problem), (Origin::Argument(call), Problem::Unfit(Unfit::Large | Unfit::Escapes(_))) if call.is_recursive)
+        {
+            explanation.help = Some(ANNOTATE_RECURSION).filter(|_| !is_cyclic);
+        }
         // The library's text is not the user's to change.
-        explanation.related.retain(|(span, _)| !self.is_in_library(*span));
-        explanation.cause = explanation.cause.filter(|&span| !self.is_in_library(span) && span != env.span);
+        explanation.related.retain(|(span, _)| !self.table.is_in_library(*span));
+        explanation.cause =
+            explanation.cause.filter(|&span| !self.table.is_in_library(span) && span != env.span);
         self.report(env.span, Error::Mismatch(Box::new(explanation)));
     }
 
     /// A call with its arguments in the wrong order is one fault, and so is a `data` that differs in
     /// each of its constructors.
     fn is_repeated(&mut self, failure: &Mismatch<'a>, origin: Origin<'a>, env: Env<'a>) -> bool {
-        let fault = match (origin, *self.follow(failure.actual)) {
+        let fault = match (origin, *self.types.follow(failure.actual)) {
             (_, Type::Data(data)) => {
-                self.normalize(data.subject).head_variable().map(|head| self.info(head).span)
+                self.types.normalize(data.subject).head_variable().map(|head| self.types.info(head).span)
             }
             (Origin::Argument(call), _) => Some(call.span),
             (Origin::Operand { call, .. }, _) => Some(call),
             _ => None,
         };
-        fault.is_some_and(|fault| fault != env.span && !self.claim(fault))
+        fault.is_some_and(|fault| fault != env.span && !self.diagnostics.claim(fault))
     }
 
     /// Where a signature is not met, moves the fields at the start of the route into the origin.
@@ -159,8 +167,8 @@ impl<'a> Elaborator<'a> {
         let (mut inner, mut name) = (origin, "");
         while let Some(&Step::Field(field)) = failure.route.last() {
             failure.route.pop();
-            name = self.join_path(name, field.name);
-            let span = if self.is_in_library(field.span) { inner.span() } else { Some(field.span) };
+            name = self.table.join_path(name, field.name);
+            let span = if self.table.is_in_library(field.span) { inner.span() } else { Some(field.span) };
             inner = Origin::Field { module: origin.module(), name, span: span.unwrap_or(field.span) };
         }
         inner
@@ -182,11 +190,14 @@ impl<'a> Elaborator<'a> {
                 format!("`{actual}` would have to be `{expected}`, and so to contain itself")
             }
             Problem::Unfit(Unfit::Escapes(variable)) => {
-                format!("`{}` would be used outside its scope", self.show(self.info(variable).ty))
+                format!("`{}` would be used outside its scope", self.show(self.types.info(variable).ty))
             }
             Problem::Unfit(Unfit::Large) => {
-                let large =
-                    if self.normalize(failure.actual).head_hole().is_some() { expected } else { actual };
+                let large = if self.types.normalize(failure.actual).head_hole().is_some() {
+                    expected
+                } else {
+                    actual
+                };
                 format!("`{large}` is not a small type")
             }
             Problem::Constructors if actual == expected => "this is a constructor of another `data`".into(),
@@ -233,26 +244,29 @@ impl<'a> Elaborator<'a> {
             }
             Problem::Unfit(Unfit::Escapes(variable)) => {
                 note("an inferred type can mention only the types that were in scope where it began");
-                explanation.related.push((self.info(variable).span, "that type is made here".into()));
+                explanation.related.push((self.types.info(variable).span, "that type is made here".into()));
                 if failure.route.iter().any(|step| matches!(step, Step::Parameter | Step::Result)) {
                     explanation.help = Some(WRAP_IN_DATA);
                 }
             }
             Problem::Differ => {
-                let heads = [failure.actual, failure.expected].map(|ty| self.normalize(ty).head_variable());
+                let heads =
+                    [failure.actual, failure.expected].map(|ty| self.types.normalize(ty).head_variable());
                 if let ([Some(actual), Some(expected)], true) = (heads, look_alike) {
                     note(
                         "these are two types with one name: each sealing, call of a generative functor and match on a package makes new ones",
                     );
-                    explanation.related.push((self.info(actual).span, "the first is made here".into()));
-                    explanation.related.push((self.info(expected).span, "the second is made here".into()));
+                    explanation.related.push((self.types.info(actual).span, "the first is made here".into()));
+                    explanation
+                        .related
+                        .push((self.types.info(expected).span, "the second is made here".into()));
                 }
             }
             Problem::Unfit(Unfit::Cyclic) | Problem::TooLarge => {}
         }
     }
 
-    pub fn report_unfit(&mut self, reason: Unfit, ty: Ty<'a>, env: Env<'a>) {
+    pub fn unfit(&mut self, reason: Unfit, ty: Ty<'a>, env: Env<'a>) {
         let failure = Mismatch {
             actual: ty,
             expected: ty,
@@ -260,7 +274,7 @@ impl<'a> Elaborator<'a> {
             route: Vec::new(),
             culprit: None,
         };
-        self.report_mismatch(&failure, ty, ty, Origin::Unknown, env);
+        self.mismatch(&failure, ty, ty, Origin::Unknown, env);
     }
 }
 

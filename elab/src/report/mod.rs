@@ -1,11 +1,12 @@
 //! Errors and warnings. The rules report `Error` values, which are worded in one place.
+//!
+//! A `Reporter` looks around to explain a fault. It can add to the diagnostics, and change nothing else.
 
 mod advice;
 mod alias;
 mod context;
 mod error;
-mod hiding;
-mod inferred;
+mod hints;
 mod mismatch;
 mod origin;
 mod printer;
@@ -14,61 +15,48 @@ mod signature;
 mod suggest;
 mod wording;
 
-use r1ml_frontend::{Severity, Span};
+use r1ml_frontend::Span;
 
-pub use alias::Alias;
 pub use error::{EarlyRead, Error, Refutable, Repetition, SearchFailure, TypeHint};
-pub use hiding::DoubtfulUse;
-pub use inferred::Inferences;
-pub use origin::{Call, Origin};
+pub use hints::Hints;
+pub use printer::Printer;
+pub use search::{FailedSearch, Instance};
+pub use signature::Entry;
 
-use crate::Elaborator;
+use crate::diagnostics::Diagnostics;
+use crate::table::{Forcing, Table};
+use crate::types::{Ty, Types};
 
-impl Elaborator<'_> {
-    /// One place gets one error: a second is nearly always the first in other words.
+pub struct Reporter<'r, 'a> {
+    pub types: &'r Types<'a>,
+    pub table: &'r Table<'a>,
+    pub forcing: &'r Forcing,
+    pub hints: &'r Hints<'a>,
+    pub diagnostics: &'r mut Diagnostics,
+}
+
+impl<'r, 'a> Reporter<'r, 'a> {
     pub fn report(&mut self, span: Span, error: Error) {
-        if self.probing {
-            return;
-        }
         // Past the limit types are no longer true, so the limit is all that can be reported.
-        let error = if self.exhausted { Error::TypeTooLarge } else { error };
+        let error = if self.types.budget().is_exhausted() { Error::TypeTooLarge } else { error };
         let is_limit = matches!(error, Error::TypeTooLarge | Error::SearchTooLarge);
         let missing = error.missing_name();
         let may_be_hiding =
             matches!(error, Error::Mismatch(_) | Error::NotAType { .. } | Error::Cyclic { .. });
-        let mut diagnostic = wording::word(span, error);
-        if may_be_hiding {
-            diagnostic = self.blame_hiding(diagnostic);
-        }
-        if diagnostic.severity == Severity::Error {
-            self.error_count += 1;
-            self.failed = true;
-        }
-        let is_echo = self.diagnostics.last().is_some_and(|last| {
-            (span.contains(last.primary.span) || last.primary.span.contains(span))
-                && (&last.message, &last.primary.text) == (&diagnostic.message, &diagnostic.primary.text)
-        });
-        // Once types are too large they are replaced by errors, and nothing more can be said.
-        if self.too_large_at.is_none()
-            && !is_echo
-            && self.reported.insert((span, diagnostic.severity == Severity::Error))
-        {
-            // A misspelt definition is one fault, however often it is used.
-            let next = self.diagnostics.len();
-            match missing.map(|name| *self.missing.entry(name).or_insert(next)) {
-                Some(first) if first != next => wording::merge_uses(&mut self.diagnostics[first], diagnostic),
-                _ => self.diagnostics.push(diagnostic),
-            }
-        }
+        let diagnostic = wording::word(span, error);
+        let diagnostic = if may_be_hiding { self.blame_hiding(diagnostic) } else { diagnostic };
+        self.diagnostics.add(diagnostic, missing);
         if is_limit {
-            (self.exhausted, self.too_large_at) = (true, Some(span));
+            self.types.budget().exhaust();
+            self.diagnostics.close();
         }
     }
 
-    /// Whether an error about to be reported is the first for the construct at `span`.
-    pub fn claim(&mut self, span: Span) -> bool {
-        let is_first = self.probing || self.reported.insert((span, true));
-        self.error_count += usize::from(!is_first);
-        is_first
+    fn printer(&self) -> Printer<'r, 'a> {
+        Printer::new(self.types, self.table, self.hints)
+    }
+
+    fn show(&self, ty: Ty<'a>) -> String {
+        self.printer().show(ty)
     }
 }

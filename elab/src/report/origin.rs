@@ -1,93 +1,9 @@
-//! Where an expected type came from, and how a message says so.
+//! How a message says where an expected type came from.
 
-use r1ml_frontend::Span;
-use r1ml_frontend::ast::Name;
-
-use crate::types::Ty;
-
-#[derive(Clone, Copy)]
-pub enum Origin<'a> {
-    Unknown,
-    Annotation {
-        name: Option<&'a str>,
-        span: Span,
-    },
-    Result {
-        name: &'a str,
-        span: Span,
-    },
-    /// A field of the record type expected of a literal, which seals `module` if there is one.
-    Field {
-        module: Option<&'a str>,
-        name: &'a str,
-        span: Span,
-    },
-    Refinement {
-        name: &'a str,
-        span: Span,
-    },
-    Argument(&'a Call<'a>),
-    Operand {
-        operator: &'a str,
-        /// The whole operation.
-        call: Span,
-        /// The first operand and its type, if this is a later one and depends on it.
-        first: Option<(Span, Ty<'a>)>,
-    },
-    /// An annotation in a pattern, whose subject's type came from there.
-    Parameter(Option<Span>),
-    Pattern,
-    Alternative(Name<'a>),
-    Selection(Name<'a>),
-    Update(Name<'a>),
-    Recursion(Name<'a>),
-    /// An earlier branch or element.
-    Branch(Span),
-    Element(Span),
-    Condition,
-    NoElse,
-    Sequence,
-    Do,
-    LoopBody,
-    Bound,
-}
-
-/// A call, at one of its arguments.
-#[derive(Clone, Copy)]
-pub struct Call<'a> {
-    pub span: Span,
-    pub name: Option<&'a str>,
-    pub function: Span,
-    pub function_type: Ty<'a>,
-    pub index: usize,
-    pub parameter: Ty<'a>,
-}
+use crate::table::{Call, Origin};
+use crate::types::{Inference, Ty};
 
 impl<'a> Origin<'a> {
-    pub fn span(self) -> Option<Span> {
-        match self {
-            Origin::Annotation { span, .. } | Origin::Result { span, .. } | Origin::Field { span, .. } => {
-                Some(span)
-            }
-            Origin::Refinement { span, .. } | Origin::Branch(span) | Origin::Element(span) => Some(span),
-            Origin::Argument(call) => Some(call.function),
-            Origin::Operand { first, .. } => first.map(|(span, _)| span),
-            Origin::Parameter(span) => span,
-            Origin::Alternative(name) | Origin::Recursion(name) => Some(name.span),
-            _ => None,
-        }
-    }
-
-    /// The module whose signature this is, or is a part of.
-    pub fn module(self) -> Option<&'a str> {
-        match self {
-            Origin::Annotation { name, .. } | Origin::Field { module: name, .. } => name,
-            Origin::Result { name, .. } => Some(name),
-            _ => None,
-        }
-        .filter(|name| name.starts_with(char::is_uppercase))
-    }
-
     /// The type that the label at `span` speaks of.
     pub(super) fn ty(self) -> Option<Ty<'a>> {
         match self {
@@ -167,5 +83,14 @@ impl<'a> Origin<'a> {
             (Origin::Recursion(_), _) => "defined here".into(),
             _ => return None,
         })
+    }
+}
+
+impl Inference {
+    pub(super) fn label(self, ty: &str) -> String {
+        match self.is_default {
+            true => format!("no annotation says otherwise, so this works on `{ty}`"),
+            false => format!("`{ty}` is inferred from this"),
+        }
     }
 }

@@ -1,44 +1,51 @@
 //! Record types as lists of declarations: in messages, for `check --types`, and for the library's reference.
 
+use r1ml_frontend::Span;
 use rustc_hash::FxHashMap;
 
-use super::printer::{Precedence, Printer, joined};
-use crate::scope::{Place, ScopeId};
+use super::Printer;
+use super::printer::{Precedence, joined};
 use crate::types::{Data, Field, Quantifier, Ty, Type, Variable};
-use crate::{Elaborator, Entry};
 
 /// A field, and its variants if it is a data type whose constructors are fields beside it.
 type Declaration<'a> = (Field<'a>, Option<&'a Data<'a>>);
 
-impl<'a> Elaborator<'a> {
-    pub fn show_declarations(&mut self, ty: Ty<'a>) -> String {
-        let Type::Record(fields) = *ty else { return String::new() };
-        let mut printer = Printer::new(self, None);
-        for declaration in printer.declarations(fields) {
-            printer.declaration(declaration);
-            printer.push(";\n");
-        }
-        printer.out
-    }
-
-    /// The declaration of a function that has several parameters, if that is short.
-    pub(super) fn show_function(&mut self, name: &'a str, ty: Ty<'a>) -> Option<String> {
-        const LONGEST: usize = 100;
-        let Type::Function(function) = self.leading_quantifiers(ty).2 else { return None };
-        let has_several = matches!(self.leading_quantifiers(function.result).2, Type::Function(_));
-        let mut printer = Printer::new(self, Some(LONGEST));
-        printer.value_declaration(name, ty);
-        (has_several && !printer.is_full()).then_some(printer.out)
-    }
-
-    pub fn entries(&mut self, scope: ScopeId) -> Vec<Entry> {
-        let ty = self.read(Place::Record(scope), self.scopes[scope].env.unchecked()).ty;
-        Printer::new(self, None).entries(ty)
-    }
+/// A public name of the library.
+pub struct Entry {
+    pub name: String,
+    /// Its declaration in surface syntax; for a module or functor, without the members.
+    pub declaration: String,
+    /// Where the name is defined or declared.
+    pub span: Span,
+    /// The fields of a module, or of a functor's result, in written order.
+    pub members: Vec<Entry>,
 }
 
 impl<'a> Printer<'_, 'a> {
-    pub fn record(&mut self, fields: &'a [Field<'a>]) {
+    pub fn declarations_of(mut self, ty: Ty<'a>) -> String {
+        let Type::Record(fields) = *ty else { return String::new() };
+        for declaration in self.declarations(fields) {
+            self.declaration(declaration);
+            self.push(";\n");
+        }
+        self.out
+    }
+
+    pub fn entries_of(mut self, ty: Ty<'a>) -> Vec<Entry> {
+        self.entries(ty)
+    }
+
+    /// The declaration of a function that has several parameters, if that is short.
+    pub(super) fn show_function(mut self, name: &'a str, ty: Ty<'a>) -> Option<String> {
+        const LONGEST: usize = 100;
+        let Type::Function(function) = self.types.leading_quantifiers(ty).2 else { return None };
+        let has_several = matches!(self.types.leading_quantifiers(function.result).2, Type::Function(_));
+        self.limit = Some(LONGEST);
+        self.value_declaration(name, ty);
+        (has_several && !self.is_full()).then_some(self.out)
+    }
+
+    pub(super) fn record(&mut self, fields: &'a [Field<'a>]) {
         let declarations = self.declarations(fields);
         let in_lines = self.limit.is_none()
             && declarations.len() > 1
@@ -64,7 +71,7 @@ impl<'a> Printer<'_, 'a> {
 
     fn is_module_like(&self, ty: Ty<'a>) -> bool {
         matches!(
-            self.elaborator.follow(ty),
+            self.types.follow(ty),
             Type::Proxy(_) | Type::Forall(..) | Type::Function(_) | Type::Constructor(..)
         )
     }
@@ -89,8 +96,8 @@ impl<'a> Printer<'_, 'a> {
         let (mut declarations, mut folded) = (Vec::new(), Vec::new());
         for field in fields {
             let mut head = None;
-            if self.elaborator.is_type_of_type(field.ty) {
-                self.elaborator.each_type_member(field.ty, &mut |_, _, member| head = member.head_variable());
+            if self.types.is_type_of_type(field.ty) {
+                self.types.each_type_member(field.ty, &mut |_, member| head = member.head_variable());
             }
             let data = head.and_then(|head| constructors.remove_entry(&head));
             folded.extend(data.map(|(head, _)| head));
@@ -102,22 +109,22 @@ impl<'a> Printer<'_, 'a> {
     }
 
     fn constructed(&mut self, field: &Field<'a>) -> Option<(Variable, &'a Data<'a>)> {
-        let Type::Constructor(&Type::Data(data), index) = *self.elaborator.follow(field.ty) else {
+        let Type::Constructor(&Type::Data(data), index) = *self.types.follow(field.ty) else {
             return None;
         };
-        let head = self.elaborator.normalize(data.subject).head_variable()?;
+        let head = self.types.normalize(data.subject).head_variable()?;
         (data.variants[index].name == field.name).then_some((head, data))
     }
 
     fn declaration(&mut self, (field, data): Declaration<'a>) {
         let inner = joined(&self.path, field.name);
         let outer = std::mem::replace(&mut self.path, inner);
-        let ty = self.elaborator.normalize(field.ty);
+        let ty = self.types.normalize(field.ty);
         match *ty {
             Type::Exception(arguments) => {
                 self.applied(&format!("exception {}", field.name), arguments, Precedence::Arrow)
             }
-            _ if self.elaborator.is_type_of_type(ty) && self.elaborator.is_all_pure(ty) => {
+            _ if self.types.is_type_of_type(ty) && self.types.is_all_pure(ty) => {
                 self.type_declaration(field, data)
             }
             _ => {
@@ -138,7 +145,7 @@ impl<'a> Printer<'_, 'a> {
 
     fn implicit_parameters(&mut self, mut ty: Ty<'a>) -> (Ty<'a>, Vec<String>) {
         let mut names = Vec::new();
-        while let Type::Forall(Quantifier::Implicit, variables, body) = *self.elaborator.follow(ty) {
+        while let Type::Forall(Quantifier::Implicit, variables, body) = *self.types.follow(ty) {
             let own = self.name_variables(variables);
             self.push(&format!(" '{}", own.concat()));
             names.extend(own);
@@ -153,20 +160,20 @@ impl<'a> Printer<'_, 'a> {
         let (mut ty, names) = self.implicit_parameters(field.ty);
         let mut parameters = Vec::new();
         loop {
-            let (_, variables, body) = self.elaborator.leading_quantifiers(ty);
+            let (_, variables, body) = self.types.leading_quantifiers(ty);
             let Type::Function(&function) = *body else { break };
             self.push(" ");
             self.parameter(&variables, function, true);
             parameters.extend(variables);
             ty = function.result;
         }
-        match (data, *self.elaborator.leading_quantifiers(ty).2) {
+        match (data, *self.types.leading_quantifiers(ty).2) {
             (Some(data), _) => {
                 for (own, written) in data.parameters.iter().zip(&parameters) {
                     self.names.insert(*own, self.names.get(written).cloned().unwrap_or_default());
                 }
                 self.push(" = ");
-                self.print(self.elaborator.ty(Type::Data(data)), Precedence::Arrow);
+                self.print(self.types.ty(Type::Data(data)), Precedence::Arrow);
             }
             (None, Type::Proxy(named)) if !self.is_root(ty) && !self.is_built_in_as(named, field.name) => {
                 self.push(" = ");
@@ -179,7 +186,7 @@ impl<'a> Printer<'_, 'a> {
 
     /// Whether this is the library's own declaration of a built-in type, which has nothing to add.
     fn is_built_in_as(&mut self, ty: Ty<'a>, name: &str) -> bool {
-        let own_name = match self.elaborator.normalize(ty).spine().0 {
+        let own_name = match self.types.normalize(ty).spine().0 {
             Type::Builtin(builtin) => builtin.name(),
             Type::Tuple([]) => "unit",
             _ => return false,
@@ -188,25 +195,25 @@ impl<'a> Printer<'_, 'a> {
     }
 
     fn entries(&mut self, ty: Ty<'a>) -> Vec<Entry> {
-        let Type::Record(fields) = *self.elaborator.normalize(ty) else { return Vec::new() };
+        let Type::Record(fields) = *self.types.normalize(ty) else { return Vec::new() };
         self.declarations(fields).into_iter().map(|declaration| self.entry(declaration)).collect()
     }
 
     fn entry(&mut self, declaration @ (field, _): Declaration<'a>) -> Entry {
         let mut result = field.ty;
-        while let Type::Function(function) = self.elaborator.leading_quantifiers(result).2 {
+        while let Type::Function(function) = self.types.leading_quantifiers(result).2 {
             result = function.result;
         }
         let is_module = field.name.starts_with(char::is_uppercase)
             && !field.implicit
-            && matches!(self.elaborator.follow(result), Type::Record(_));
+            && matches!(self.types.follow(result), Type::Record(_));
         let mut members = Vec::new();
         if is_module {
             self.push(&format!("{} : ", field.name));
-            let mut ty = self.elaborator.normalize(field.ty);
+            let mut ty = self.types.normalize(field.ty);
             while !matches!(ty, Type::Record(_)) {
                 let result = self.arrow(ty);
-                ty = self.elaborator.normalize(result);
+                ty = self.types.normalize(result);
             }
             self.push("{…}");
             let (text, inner) = (std::mem::take(&mut self.out), joined(&self.path, field.name));

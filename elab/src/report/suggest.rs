@@ -2,9 +2,9 @@
 
 use r1ml_frontend::ast::{self, DefinitionKind, Parameter, Pattern, PatternKind};
 
+use super::Reporter;
 use super::error::Suggestion;
-use crate::Elaborator;
-use crate::scope::{Definition, Env, Kind, Progress};
+use crate::table::{Definition, Env, Sort};
 use crate::types::{Ty, Type};
 
 /// Suggestions cost a pass over every name in scope, so a flood of errors goes without.
@@ -78,7 +78,7 @@ const FOREIGN_FIELDS: &[(&str, &str)] = &[
 /// Other languages start a definition with these, so that here they are what gets defined.
 pub const FOREIGN_KEYWORDS: &[&str] = &["val", "and", "def", "var", "const", "mutable"];
 
-impl<'a> Elaborator<'a> {
+impl<'a> Reporter<'_, 'a> {
     pub(super) fn suggest_name(&mut self, name: &str, env: Env<'a>) -> Option<Suggestion> {
         if let Some(advice) = foreign_name(name) {
             return Some(advice);
@@ -98,12 +98,13 @@ impl<'a> Elaborator<'a> {
     /// For a bare name that was meant as the result of the function before it.
     pub(super) fn suggest_brackets(&self, name: ast::Name<'a>) -> Option<Suggestion> {
         let is_it = |definition: &Definition| {
-            matches!(definition.kind, Kind::Pun) && definition.name.span == name.span
+            matches!(definition.sort, Sort::Pun) && definition.name.span == name.span
         };
-        let mut all = self.definitions.iter().take_while(|_| self.error_count <= MOST_SUGGESTIONS);
+        let mut all =
+            self.table.definitions().take_while(|_| self.diagnostics.error_count() <= MOST_SUGGESTIONS);
         let (id, bare) = all.find(|(_, definition)| is_it(definition))?;
-        let &before = self.scopes[bare.home].members.iter().take_while(|&&member| member != id).last()?;
-        self.definitions[before].early.then_some(Suggestion::Advice(
+        let &before = self.table[bare.home].members.iter().take_while(|&&member| member != id).last()?;
+        self.table[before].early.then_some(Suggestion::Advice(
             "the `;` before this ends a definition; put a body of several statements in brackets: `f x = (a; b);`",
         ))
     }
@@ -115,18 +116,17 @@ impl<'a> Elaborator<'a> {
         subject: Ty<'a>,
         env: Env<'a>,
     ) -> Option<Suggestion> {
-        let head = self.reveal(subject, env.sealing).head_variable();
-        if let Some(data) = self.data.values().find(|data| Some(data.current) == head)
-            && let (Some((_, definition)), Progress::Done(&Type::Data(data))) = (data.syntax, data.variants)
-            && data.variants.iter().any(|variant| variant.name == name)
+        let head = self.types.reveal(subject, env.sealing).head_variable();
+        if let Some(data) = head.and_then(|head| self.table.data_definition(self.types.info(head).data?))
+            && self.table[data].syntax.variants.iter().any(|variant| variant.name.text == name)
         {
-            let module = self.scopes[self.definitions[definition].home].env.path;
+            let module = self.table[self.table[self.table[data].head].home].env.path;
             return Some(Suggestion::Similar(vec![format!("{module}.{name}")]));
         }
         let visible = self.visible(env);
         let constructors = visible
             .iter()
-            .filter(|definition| matches!(definition.kind, Kind::Constructor(..) | Kind::Exception(_)));
+            .filter(|definition| matches!(definition.sort, Sort::Constructor(..) | Sort::Exception(_)));
         let similar = closest(name, constructors.map(|definition| definition.name.text)).map(str::to_owned);
         let qualified = visible.iter().filter(|module| self.defines(module, name));
         let similar: Vec<String> = similar
@@ -139,21 +139,22 @@ impl<'a> Elaborator<'a> {
 
     /// `String.length`, for the field `length` of a string.
     pub(super) fn library_function(&mut self, ty: Ty<'a>, field: &str) -> Option<String> {
-        let name = match *self.normalize(ty).spine().0 {
+        let name = match *self.types.normalize(ty).spine().0 {
             Type::Builtin(builtin) => builtin.name(),
-            Type::Variable(head) => self.info(head).name,
+            Type::Variable(head) => self.types.info(head).name,
             _ => return None,
         };
         let module = name.get(..1)?.to_uppercase() + &name[1..];
-        let &id = self.scopes[self.library].names.get(module.as_str())?;
-        self.defines(&self.definitions[id], field).then(|| format!("{module}.{field}"))
+        let &id = self.table[self.table.library()].names.get(module.as_str())?;
+        self.defines(&self.table[id], field).then(|| format!("{module}.{field}"))
     }
 
     /// Innermost first.
     pub(super) fn visible(&self, env: Env<'a>) -> Vec<&Definition<'a>> {
-        let scopes = self.scopes_around(env).take_while(|_| self.error_count <= MOST_SUGGESTIONS);
-        let members = scopes.flat_map(|scope| &self.scopes[scope].members);
-        members.filter(|&&id| self.may_see(id, env)).map(|&id| &self.definitions[id]).collect()
+        let scopes =
+            self.table.scopes_around(env).take_while(|_| self.diagnostics.error_count() <= MOST_SUGGESTIONS);
+        let members = scopes.flat_map(|scope| &self.table[scope].members);
+        members.filter(|&&id| self.table.may_see(id, env)).map(|&id| &self.table[id]).collect()
     }
 
     /// Whether a module has a field, as far as that is plain without elaborating it.
@@ -163,11 +164,11 @@ impl<'a> Elaborator<'a> {
             DefinitionKind::Data(data) => data.variants.iter().any(|variant| variant.name.text == name),
             _ => false,
         };
-        let has_field = |scope| self.field_of(scope, name).is_some();
-        match (module.kind, module.inner) {
-            (Kind::Import(file), _) => self.definitions[file].inner.is_some_and(has_field),
+        let has_field = |scope| self.table.field_of(scope, name).is_some();
+        match (module.sort, module.inner) {
+            (Sort::Import(file), _) => self.table[file].inner.is_some_and(has_field),
             (_, Some(scope)) => has_field(scope),
-            (Kind::Literal { definitions, .. }, None) => {
+            (Sort::Literal { definitions, .. }, None) => {
                 definitions.iter().any(|definition| !definition.local && is_it(definition))
             }
             _ => false,
@@ -184,7 +185,7 @@ fn foreign_name(name: &str) -> Option<Suggestion> {
 
 /// Whether this is `val name = …`.
 fn is_keyword_before(definition: &Definition, name: &str) -> bool {
-    let (Kind::Inferred(value) | Kind::Guided(value) | Kind::Headed(value)) = definition.kind else {
+    let (Sort::Inferred(value) | Sort::Guided(value) | Sort::Headed(value)) = definition.sort else {
         return false;
     };
     FOREIGN_KEYWORDS.contains(&value.name.text)

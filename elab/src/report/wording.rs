@@ -1,13 +1,11 @@
 //! The words of every error and warning.
 
-use r1ml_frontend::{Diagnostic, Label, Span};
+use r1ml_frontend::{Diagnostic, Span};
 
-use super::error::{
-    Absence, CycleRemedy, EarlyRead, Error, Refutable, Repetition, Search, SearchFailure, Suggestion,
-    TypeHint,
-};
+use super::error::{Absence, CycleRemedy, Search, Suggestion};
 use super::suggest::FOREIGN_KEYWORDS;
-use crate::types::SIZE_LIMIT;
+use super::{EarlyRead, Error, Refutable, Repetition, SearchFailure, TypeHint};
+use crate::budget::SIZE_LIMIT;
 
 /// Longer lists are cut short.
 const MOST_LISTED: usize = 8;
@@ -125,6 +123,11 @@ pub fn word(span: Span, error: Error) -> Diagnostic {
                 _ => error,
             }
         }
+        Error::RefinedData { name, ty, constructors } => {
+            at(&format!("this `where` does not fit what the signature says of `{name}`"))
+                .label(format!("`{ty}` is not a `data` with the constructors `{constructors}`"))
+                .note("a `data` matches only the same constructors, in the same order, with equal arguments")
+        }
         Error::DataInType => at("a `data` cannot be defined inside a type")
             .help("define it outside, and mention it here by name"),
         Error::Undetermined => at("the type constructor here cannot be inferred")
@@ -215,18 +218,6 @@ pub fn word(span: Span, error: Error) -> Diagnostic {
         }
         Error::Search(failure) => search(span, &failure),
         Error::SearchTooLarge => at("the search for an implicit module here has too many steps"),
-    }
-}
-
-/// Makes one error of two that miss the same name. It stands at the earlier place.
-pub fn merge_uses(error: &mut Diagnostic, mut other: Diagnostic) {
-    const MOST_MARKED: usize = 3;
-    if other.primary.span.start < error.primary.span.start {
-        std::mem::swap(error, &mut other);
-        error.secondary = std::mem::take(&mut other.secondary);
-    }
-    if error.secondary.len() < MOST_MARKED {
-        error.secondary.push(Label { span: other.primary.span, text: "also used here".into() });
     }
 }
 

@@ -1,4 +1,4 @@
-//! Recursive groups and their generalisation (Types rules 1 and 2, in place of PLET and PEXTENDS).
+//! Recursive groups and their generalisation ("Groups" in docs/inference.md), in place of PLET and PEXTENDS.
 //!
 //! Lookup walks the graph of a block's definitions depth first, so Tarjan's algorithm can run along
 //! with it: a group is complete when its first member's right-hand side is. Generalisation wraps a
@@ -7,97 +7,48 @@
 use r1ml_fc as fc;
 use rustc_hash::FxHashMap;
 
-use super::{DefinitionId, Env, Kind, Mode, Progress};
-use crate::matching::{OwnerId, Slot};
-use crate::output::{Code, Conversion};
-use crate::report::Origin;
-use crate::types::{Effect, Hole, Openness, Quantifier, Ty, Variable};
-use crate::typing::{Target, Typed};
+use crate::output::Conversion;
+use crate::queue::OwnerId;
+use crate::table::{DefinitionId, Env, Job, JobState, Mode, Origin, Progress, RecursiveUse, Sort, Typed};
+use crate::types::{Bodies, Effect, Hole, Openness, Quantifier, Ty, Types, Variable};
 use crate::{Elaborator, grow};
-
-/// The elaboration of one right-hand side.
-#[derive(Default)]
-pub struct Job<'a> {
-    pub state: JobState,
-    pub result: Option<Typed<'a>>,
-    /// The variables that the definition is generalised over.
-    pub generalised: &'a [Variable],
-    /// Those that the rest of its group is, which it must still bind for its recursive calls.
-    pub borrowed: &'a [Variable],
-    /// Its one type for the uses inside its own body, which may mention its type parameters.
-    pub inside: Option<Ty<'a>>,
-    /// Its one type for the rest of its group.
-    pub beside: Option<Ty<'a>>,
-    /// Where the abstract types of its annotation are collected.
-    pub roots: Option<Target<'a>>,
-    /// The fields of a sealed literal, as its signature shows them.
-    pub views: Vec<(DefinitionId, Code<'a>)>,
-    /// The definition that this one is just another name for.
-    pub stands_for: Option<DefinitionId>,
-    pub demanded: bool,
-    /// A cycle through it has been reported.
-    pub is_cyclic: bool,
-    uses: Vec<RecursiveUse<'a>>,
-    /// The members of its group that it uses, and at what types.
-    callees: Vec<(DefinitionId, Ty<'a>)>,
-    owner: Option<OwnerId>,
-    /// Its position on the block's stack, and the lowest position that it depends on.
-    position: usize,
-    lowest: usize,
-}
-
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub enum JobState {
-    #[default]
-    Fresh,
-    Running,
-    /// It has a type, but its group is not complete.
-    Waiting,
-    Generalising,
-    Done,
-}
-
-struct RecursiveUse<'a> {
-    ty: Ty<'a>,
-    env: Env<'a>,
-    conversion: Slot<'a, Conversion<'a>>,
-}
-
-impl Job<'_> {
-    pub fn is_fresh(&self) -> bool {
-        self.state == JobState::Fresh
-    }
-}
 
 impl<'a> Elaborator<'a> {
     /// LWHITE, LGREY and LBLACK.
     pub(super) fn inferred_reference(&mut self, id: DefinitionId, env: Env<'a>) -> Typed<'a> {
+        let job = &mut self.table[id].job;
+        job.is_needed_as_value |= job.is_fresh() && env.mode != Mode::Type;
         self.run(id);
-        let definition = &self.definitions[id];
-        let is_alias = matches!(definition.kind, Kind::Alias { .. });
+        let definition = &self.table[id];
+        match definition.job.state {
+            JobState::Done => self.forcing.meet_finished(definition.name.span),
+            _ => _ = self.forcing.meet(definition.since),
+        }
+        let is_alias = matches!(definition.sort, Sort::Alias { .. });
         let (ty, conversion) = match (definition.ty, definition.job.result) {
-            (Progress::Done(ty), _) if is_alias => return Typed::pure(self.type_value(ty), ty),
+            (Progress::Done(ty), _) if is_alias => return Typed::pure(self.recipes.type_value(ty), ty),
             (Progress::Done(ty), _) => return Typed::pure(self.variable_code(id, env), ty),
             (_, Some(result)) if is_alias => return result,
             (_, Some(result)) => (result.ty, None),
             (_, None) if is_alias || env.mode == Mode::Type => {
-                self.report_cycle(id, env.span);
+                self.cycle(id, env.span);
                 return self.error_value();
             }
             (_, None) => {
-                let (ty, conversion) = (self.type_in_group(id, env), self.slot());
-                self.definitions[id].job.uses.push(RecursiveUse { ty, env, conversion });
+                let (ty, conversion) = (self.type_in_group(id, env), self.recipes.slot());
+                self.table[id].job.uses.push(RecursiveUse { ty, env, conversion });
                 (ty, Some(conversion))
             }
         };
         if let Some(user) = self.depend_on(id) {
-            self.definitions[user].job.callees.push((id, ty));
+            self.table[user].job.callees.push((id, ty));
         }
         let variable = self.variable_code(id, env);
-        let code = self.code(move |this| {
+        let variables = *self.table[id].job.to_be_generalised.get_or_insert_with(|| self.recipes.slot());
+        let code = self.recipes.code(move |this| {
             let mut term = this.build(variable);
-            for &generalised in this.definitions[id].job.generalised {
-                let argument = this.export_all(this.variable_types(&[generalised]));
+            for &generalised in variables.get().expect("every group is generalised") {
+                let argument = this.export_all(this.types.variable_types(&[generalised]));
                 term = this.term(fc::Term::TypeApply(term, argument));
             }
             this.convert(conversion.and_then(|slot| slot.get()).unwrap_or(Conversion::Identity), term)
@@ -106,27 +57,27 @@ impl<'a> Elaborator<'a> {
     }
 
     fn type_in_group(&mut self, id: DefinitionId, env: Env<'a>) -> Ty<'a> {
-        let definition = &self.definitions[id];
-        let (inside, beside) = (definition.job.inside, definition.job.beside);
-        if let Some(ty) = inside.filter(|_| definition.span.contains(env.span)).or(beside) {
+        let definition = &self.table[id];
+        let (in_body, in_group) = (definition.job.type_in_body, definition.job.type_in_group);
+        if let Some(ty) = in_body.filter(|_| definition.span.contains(env.span)).or(in_group) {
             return ty;
         }
-        let home = self.env_of(id);
-        let lower = |this: &mut Self, ty| this.lower(ty, home.level + 1, home.region).is_ok();
-        let ty = match inside {
-            Some(ty) if self.probe(|this| lower(this, ty)) && lower(self, ty) => ty,
-            _ => self.hole_at(fc::Kind::TYPE, home.level + 1, home.region),
+        let home = self.table.env_of(id);
+        let lower = |types: &mut Types<'a>, ty| types.lower(ty, home.level + 1, home.region).is_ok();
+        let ty = match in_body {
+            Some(ty) if self.probe(|this| lower(this.types_mut(), ty)) && lower(&mut self.types, ty) => ty,
+            _ => self.types.hole_at(fc::Kind::TYPE, home.level + 1, home.region),
         };
-        self.definitions[id].job.beside = Some(ty);
+        self.table[id].job.type_in_group = Some(ty);
         ty
     }
 
     /// Puts the definition being elaborated in the group of `id`, if that is still open, and gives it.
     fn depend_on(&mut self, id: DefinitionId) -> Option<DefinitionId> {
-        let Job { lowest, state, .. } = self.definitions[id].job;
-        let user = *self.blocks[self.block_of(id)?].running.last()?;
+        let Job { lowest, state, .. } = self.table[id].job;
+        let user = *self.table[self.table.block_of(id)?].running.last()?;
         matches!(state, JobState::Running | JobState::Waiting).then(|| {
-            let job = &mut self.definitions[user].job;
+            let job = &mut self.table[user].job;
             job.lowest = job.lowest.min(lowest);
             user
         })
@@ -134,81 +85,75 @@ impl<'a> Elaborator<'a> {
 
     /// Elaborates a definition's right-hand side, unless that has been started.
     pub fn run(&mut self, id: DefinitionId) {
-        let (true, Some(block)) = (self.definitions[id].job.is_fresh(), self.block_of(id)) else { return };
-        let outside = self.env_of(id);
-        let env = Env { level: outside.level + 1, owner: self.owned.push(Vec::new()), ..outside };
-        let position = self.blocks[block].stack.len();
-        let job = &mut self.definitions[id].job;
+        if self.table[id].job.is_fresh() {
+            self.before_interrupting();
+        }
+        let (true, Some(block)) = (self.table[id].job.is_fresh(), self.table.block_of(id)) else { return };
+        let outside = self.table.env_of(id);
+        let env =
+            Env { level: outside.level + 1, owner: self.queue.new_owner(), definition: id.into(), ..outside };
+        let position = self.table[block].stack.len();
+        let job = &mut self.table[id].job;
         (job.state, job.owner, job.position, job.lowest) =
             (JobState::Running, Some(env.owner), position, position);
-        self.blocks[block].stack.push(id);
-        self.blocks[block].running.push(id);
-        self.forcing.push(id);
+        self.table[block].stack.push(id);
+        self.table[block].running.push(id);
+        self.enter(id);
 
         let mut result = grow(|| self.right_hand_side(id, env));
-        if self.is_inferred(id) {
+        if self.table[id].is_inferred() {
             result.ty = self.within_size_limit(result.ty, outside.span);
         }
-        self.definitions[id].job.result = Some(result);
+        self.table[id].job.result = Some(result);
         self.match_recursive_uses(id, result.ty, env.owner);
         // Finding the effect may elaborate more of the block, so it must be done before the group closes.
-        let alone =
-            self.definitions[id].job.lowest == position && self.blocks[block].stack.len() == position + 1;
+        let alone = self.table[id].job.lowest == position && self.table[block].stack.len() == position + 1;
         if matches!(result.effect, Effect::Pending(_)) && (!alone || self.may_generalise(id, outside)) {
             self.evaluate_effect(result.effect, Openness::Leave);
         }
 
-        self.forcing.pop();
-        self.blocks[block].running.pop();
-        self.definitions[id].job.state = JobState::Waiting;
-        if self.definitions[id].job.lowest < position {
+        self.table[block].running.pop();
+        self.table[id].job.state = JobState::Waiting;
+        if self.table[id].job.lowest < position {
             self.depend_on(id);
-            return;
+        } else {
+            let group = self.table[block].stack.split_off(position);
+            self.generalise(&group, env.owner, outside);
         }
-        let group = self.blocks[block].stack.split_off(position);
-        self.generalise(&group, env.owner, outside);
+        self.forcing.leave();
     }
 
     /// LWHITE': the type that the uses in the group have given it must be one that it has.
     fn match_recursive_uses(&mut self, id: DefinitionId, ty: Ty<'a>, owner: OwnerId) {
-        let name = self.definitions[id].name;
-        for RecursiveUse { ty: used, env, conversion } in std::mem::take(&mut self.definitions[id].job.uses) {
-            let errors = self.diagnostics.len();
+        let name = self.table[id].name;
+        for RecursiveUse { ty: used, env, conversion } in std::mem::take(&mut self.table[id].job.uses) {
+            let errors = self.diagnostics.error_count();
             // The use may be in an inner definition, whose constraints have been settled already.
             conversion.set(Some(self.coerce(ty, used, Origin::Recursion(name), Env { owner, ..env })));
-            if self.diagnostics.len() > errors {
+            if self.diagnostics.error_count() > errors {
                 return;
             }
         }
     }
 
-    fn is_inferred(&self, id: DefinitionId) -> bool {
-        use Kind::{Alias, Component, Destructure, Inferred};
-        matches!(self.definitions[id].kind, Inferred(_) | Destructure(..) | Component(..) | Alias { .. })
-    }
-
-    pub fn is_being_inferred(&self, id: DefinitionId) -> bool {
-        self.is_inferred(id) && self.definitions[id].job.state == JobState::Running
-    }
-
-    fn may_generalise(&mut self, id: DefinitionId, outside: Env<'a>) -> bool {
+    fn may_generalise(&self, id: DefinitionId, outside: Env<'a>) -> bool {
         !self.own_holes(id, outside).is_empty()
     }
 
-    fn own_holes(&mut self, id: DefinitionId, outside: Env<'a>) -> Vec<Hole> {
-        let Some(result) = self.definitions[id].job.result.filter(|_| self.is_inferred(id)) else {
+    fn own_holes(&self, id: DefinitionId, outside: Env<'a>) -> Vec<Hole> {
+        let Some(result) = self.table[id].job.result.filter(|_| self.table[id].is_inferred()) else {
             return Vec::new();
         };
-        let mut holes = self.holes_in(result.ty);
-        holes.retain(|&hole| self.holes[hole].level > outside.level);
+        let mut holes = self.types.holes_in(result.ty);
+        holes.retain(|&hole| self.types.hole(hole).level > outside.level);
         holes
     }
 
     fn holes_of_callees(&mut self, id: DefinitionId, outside: Env<'a>) -> Vec<Hole> {
         let mut holes = Vec::new();
-        for (callee, used) in std::mem::take(&mut self.definitions[id].job.callees) {
+        for (callee, used) in std::mem::take(&mut self.table[id].job.callees) {
             holes.extend(self.own_holes(callee, outside));
-            holes.extend(self.holes_in(used));
+            holes.extend(self.types.holes_in(used));
         }
         holes.sort();
         holes.dedup();
@@ -217,10 +162,9 @@ impl<'a> Elaborator<'a> {
 
     fn generalise(&mut self, group: &[DefinitionId], owner: OwnerId, outside: Env<'a>) {
         for &id in group {
-            self.definitions[id].job.state = JobState::Generalising;
-            if let Some(other) = self.definitions[id].job.owner.filter(|&other| other != owner) {
-                let constraints = std::mem::take(&mut self.owned[other]);
-                self.owned[owner].extend(constraints);
+            self.table[id].job.state = JobState::Generalising;
+            if let Some(other) = self.table[id].job.owner.filter(|&other| other != owner) {
+                self.queue.hand_over(other, owner, Some);
             }
         }
         // Whether a comparison is pure is known only once it is settled.
@@ -235,8 +179,9 @@ impl<'a> Elaborator<'a> {
         let mut variable_of = FxHashMap::default();
         for &hole in holes.iter().flatten() {
             variable_of.entry(hole).or_insert_with(|| {
-                let variable = self.new_variable("", outside.span, self.holes[hole].kind, outside.region);
-                self.assign(hole, self.info(variable).ty);
+                let variable =
+                    self.types.new_variable("", outside.span, self.types.hole(hole).kind, outside.region);
+                self.types.assign(hole, self.types.info(variable).ty);
                 variable
             });
         }
@@ -245,26 +190,27 @@ impl<'a> Elaborator<'a> {
             let mut borrowed: Vec<Variable> =
                 reached.iter().filter_map(|hole| variable_of.get(hole)).copied().collect();
             borrowed.retain(|variable| !generalised.contains(variable));
-            if let Some(result) = self.definitions[id].job.result.filter(|_| self.is_inferred(id)) {
-                let ty = self.forall(Quantifier::Implicit, &generalised, result.ty);
-                self.definitions[id].ty = Progress::Done(ty);
-                self.remember_members(id, ty);
+            if let Some(result) = self.table[id].job.result.filter(|_| self.table[id].is_inferred()) {
+                let ty = self.types.forall(Quantifier::Implicit, &generalised, result.ty);
+                self.table[id].ty = Progress::Done(ty);
+                self.hints.note_members(&self.types, &self.table, id, ty);
             }
             let (generalised, borrowed) = (self.slice(&generalised), self.slice(&borrowed));
-            let job = &mut self.definitions[id].job;
+            let job = &mut self.table[id].job;
             (job.state, job.generalised, job.borrowed) = (JobState::Done, generalised, borrowed);
+            job.to_be_generalised.inspect(|slot| slot.set(Some(generalised)));
         }
     }
 
     /// The purity restriction: an impure definition leaves its holes to the scope around it.
     fn keep_holes_of_impure(&mut self, group: &[DefinitionId], openness: Openness, outside: Env<'a>) {
         for &id in group {
-            if let Some(Typed { ty, effect, .. }) = self.definitions[id].job.result
+            if let Some(Typed { ty, effect, .. }) = self.table[id].job.result
                 && effect != Effect::Pure
                 && self.may_generalise(id, outside)
                 && let Effect::Impure(_) = self.evaluate_effect(effect, openness)
             {
-                self.lower_holes(ty, outside.level, outside.region);
+                self.types.lower_holes(ty, outside.level, outside.region);
             }
         }
     }

@@ -2,12 +2,10 @@
 
 use r1ml_frontend::ast::Name;
 
-use super::{DefinitionId, Env, Kind, Members, Open, Passing, Place, Progress, ScopeId};
-use crate::types::{Field, Type, find_field};
+use super::classify::is_plainly_type;
+use crate::table::{DefinitionId, Env, Passing, Place, Progress, Purpose, ScopeId, Sort};
+use crate::types::Type;
 use crate::{Elaborator, grow};
-
-/// One scope in this many remembers where its lookups led.
-const SHORTCUT_SPACING: u32 = 32;
 
 /// What a lookup passes over if there is something else further out.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -19,133 +17,174 @@ pub enum Skip {
     Values,
 }
 
+/// What a lookup has passed over.
+#[derive(Default)]
+struct Passed<'a> {
+    /// The first that it skipped, which it takes if there is nothing else.
+    skipped: Option<Place<'a>>,
+    /// A definition that is worth elaborating only if there is a type further out to choose instead.
+    doubtful: Option<DefinitionId>,
+}
+
 impl<'a> Elaborator<'a> {
     pub fn lookup(&mut self, name: Name<'a>, skip: Skip, env: Env<'a>) -> Place<'a> {
         let Some(place) = self.try_lookup(name, skip, env) else {
-            self.report_unknown_name(name, env);
+            self.reporter().unknown_name(name, env);
             return Place::Value(self.error_value());
         };
-        self.note_use(name, place, env);
+        self.hints.note_use(&self.table, name, place, env);
+        self.note_definition(name, place);
         place
+    }
+
+    pub(super) fn note_definition(&mut self, name: Name<'a>, place: Place<'a>) {
+        if let (Some(notes), Place::Definition(id) | Place::Declared(id, _)) = (&mut self.notes, place) {
+            notes.uses.push((name.span, self.table[id].name.span));
+        }
     }
 
     pub fn try_lookup(&mut self, name: Name<'a>, skip: Skip, env: Env<'a>) -> Option<Place<'a>> {
         let env = env.at(name.span);
-        let mut skipped = None;
+        let mut passed = Passed::default();
         let mut next = Some(env.scope);
-        while let Some(scope) = next.and_then(|scope| self.scope_that_may_have(scope, name.text)) {
-            if let Some(&id) = self.scopes[scope].names.get(name.text).filter(|&&id| self.may_see(id, env)) {
+        while let Some(scope) = next.and_then(|scope| self.table.scope_that_may_have(scope, name.text)) {
+            if self.table[scope].base.is_some() && !self.table[scope].names.contains_key(name.text) {
+                self.inherit(scope);
+            }
+            if let Some(&id) =
+                self.table[scope].names.get(name.text).filter(|&&id| self.table.may_see(id, env))
+            {
                 let place = self.place_of(id);
-                if !self.skips(skip, place, env) {
-                    return Some(place);
+                if let Some(found) = self.consider(place, skip, &mut passed, env) {
+                    return Some(found);
                 }
-                skipped = skipped.or(Some(place));
             }
-            if let Some(place) = self.lookup_opened(scope, name, skip, &mut skipped, env) {
-                return Some(place);
+            if let Some(found) = self.lookup_opened(scope, name, skip, &mut passed, env) {
+                return Some(found);
             }
-            next = self.scopes[scope].parent;
+            next = self.table[scope].parent;
         }
-        skipped
+        passed.doubtful.map(Place::Definition).or(passed.skipped)
     }
 
-    /// Looks in the modules that `scope` has opened, and leaves the first that it passes over in `skipped`.
+    /// Looks in the modules that `scope` has opened.
     fn lookup_opened(
         &mut self,
         scope: ScopeId,
         name: Name<'a>,
         skip: Skip,
-        skipped: &mut Option<Place<'a>>,
+        passed: &mut Passed<'a>,
         env: Env<'a>,
     ) -> Option<Place<'a>> {
-        for index in (0..self.scopes[scope].opens.len()).rev() {
-            let Some(module) = self.opened_before(scope, index, env) else { continue };
-            if self.has_member(module, name.text, env) {
-                // Only a name that is taken is read.
-                let place = self.member(module, name, env.unchecked());
-                if !self.skips(skip, place, env) {
-                    return Some(self.member(module, name, env));
-                }
-                skipped.get_or_insert(place);
+        for index in (0..self.table[scope].opens.len()).rev() {
+            let Some(module) = self.opened_with(scope, index, name.text, env) else { continue };
+            // Only a name that is taken is read.
+            let place = self.member(module, name, env.unchecked());
+            match self.consider(place, skip, passed, env) {
+                Some(Place::Definition(id)) => return Some(Place::Definition(id)),
+                Some(_) => return Some(self.member(module, name, env)),
+                None => {}
             }
         }
         None
     }
 
-    /// A name of the library that the elaborator itself needs.
-    pub fn library_place(&mut self, text: &'static str, env: Env<'a>) -> Place<'a> {
-        self.lookup(Name { text, span: env.span }, Skip::Nothing, Env { scope: self.library, rank: 0, ..env })
+    /// The end of a lookup that has come to `place`, unless it is to go on outwards.
+    fn consider(
+        &mut self,
+        place: Place<'a>,
+        skip: Skip,
+        passed: &mut Passed<'a>,
+        env: Env<'a>,
+    ) -> Option<Place<'a>> {
+        if self.skips(skip, place, env) {
+            passed.skipped.get_or_insert(place);
+            return None;
+        }
+        if let Some(nearer) = passed.doubtful.take()
+            && self.may_give_type(nearer, env)
+        {
+            return Some(Place::Definition(nearer));
+        }
+        match place {
+            Place::Definition(id) if skip == Skip::Values && self.is_doubtful(id) => {
+                passed.doubtful = Some(id)
+            }
+            _ => return Some(place),
+        }
+        None
     }
 
-    /// The library's local names are its own.
-    pub fn may_see(&self, id: DefinitionId, env: Env<'a>) -> bool {
-        let definition = &self.definitions[id];
-        !(definition.local && definition.home == self.library && env.rank > 0)
+    /// Whether only its inferred type can tell if a definition is a value.
+    fn is_doubtful(&self, id: DefinitionId) -> bool {
+        match self.table[id].sort {
+            Sort::Inferred(value) | Sort::Guided(value) => {
+                value.annotation.is_none() && !is_plainly_type(value.body)
+            }
+            Sort::Component(whole, _) => matches!(self.table[whole].sort, Sort::Destructure(..)),
+            _ => false,
+        }
     }
 
-    /// Sees through imports and bare names.
+    /// If its type needs the very type in which it is named, it cannot be what is meant there.
+    fn may_give_type(&mut self, id: DefinitionId, env: Env<'a>) -> bool {
+        if self.table[id].is_unfinished() {
+            return false;
+        }
+        let ty = self.trial(self.table[id].name.span, Purpose::Naming, |this| this.reference(id, env).ty);
+        ty.is_some_and(|ty| {
+            let mut has_types = false;
+            self.types.each_type_member(ty, &mut |_, _| has_types = true);
+            has_types
+                || self.types.is_type_of_type(ty)
+                || matches!(self.types.follow(ty), Type::Error | Type::Hole(_))
+        })
+    }
+
+    /// Sees through imports, bare names and `extends`.
     pub fn place_of(&mut self, id: DefinitionId) -> Place<'a> {
-        match self.definitions[id].kind {
-            Kind::Import(file) => Place::Definition(file),
-            Kind::TypeArgument(path, outer, Passing::Path) => self.type_place(path, Skip::Values, *outer),
-            Kind::Pun => grow(|| self.bare_name(id)),
+        match self.table[id].sort {
+            Sort::Import(file) => Place::Definition(file),
+            Sort::TypeArgument(path, outer, Passing::Path) => self.type_place(path, Skip::Values, *outer),
+            Sort::Pun => grow(|| self.bare_name(id)),
+            Sort::Inherited(&base) => {
+                let env = self.table.env_of(id).at(self.table[id].span).unchecked();
+                grow(|| self.member_unnoted(base, self.table[id].name, env))
+            }
             _ => Place::Definition(id),
         }
     }
 
     /// A bare name means what its record has opened, or else what is outside the record.
     fn bare_name(&mut self, id: DefinitionId) -> Place<'a> {
-        let (name, home, env) = (self.definitions[id].name, self.definitions[id].home, self.env_of(id));
-        if std::mem::replace(&mut self.definitions[id].shape, Progress::Active).is_active() {
-            self.report_cycle(id, name.span);
-            self.definitions[id].kind = Kind::Error;
+        let (name, home, env) = (self.table[id].name, self.table[id].home, self.table.env_of(id));
+        if std::mem::replace(&mut self.table[id].shape, Progress::Active).is_active() {
+            self.cycle(id, name.span);
+            self.table[id].sort = Sort::Error;
             return Place::Definition(id);
         }
-        let outside = Env { scope: self.scopes[home].parent.unwrap_or(self.library), ..env };
-        let opened = self.lookup_opened(home, name, Skip::Nothing, &mut None, env);
+        self.table[id].since = self.forcing.tick();
+        let outside = Env { scope: self.table[home].parent.unwrap_or(self.table.library()), ..env };
+        let opened = self.lookup_opened(home, name, Skip::Nothing, &mut Passed::default(), env);
         let place = opened.unwrap_or_else(|| self.lookup(name, Skip::Nothing, outside));
         // Through an `open`, the place may be a sealed module's view of this very name.
-        self.gate(place);
-        self.definitions[id].shape = Progress::Fresh;
+        self.prerequisite(place);
+        self.table[id].shape = Progress::Fresh;
         place
-    }
-
-    fn scope_that_may_have(&mut self, mut scope: ScopeId, name: &'a str) -> Option<ScopeId> {
-        let mut passed = Vec::new();
-        let found = loop {
-            let current = &self.scopes[scope];
-            if current.names.contains_key(name) || !current.opens.is_empty() {
-                break Some(scope);
-            }
-            if current.depth % SHORTCUT_SPACING == SHORTCUT_SPACING - 1 {
-                if let Some(&found) = current.shortcuts.get(name) {
-                    break found;
-                }
-                // A few are enough to make the next lookup short; all of them would take quadratic space.
-                if passed.len() < 4 {
-                    passed.push(scope);
-                }
-            }
-            match current.parent {
-                Some(parent) => scope = parent,
-                None => break None,
-            }
-        };
-        for scope in passed {
-            self.scopes[scope].shortcuts.insert(name, found);
-        }
-        found
     }
 
     pub fn skips(&mut self, skip: Skip, place: Place<'a>, env: Env<'a>) -> bool {
         let ty = match place {
             _ if skip == Skip::Nothing => return false,
             Place::Definition(id) | Place::Declared(id, _) => {
-                let definition = &self.definitions[id];
-                match (skip, definition.kind, definition.ty) {
+                let definition = &self.table[id];
+                match (skip, definition.sort, definition.ty) {
                     (Skip::Values, ..) => return definition.is_value,
-                    (_, Kind::Constructor(..) | Kind::Exception(_), _) => return true,
-                    (_, Kind::Copied(ty), _) | (_, Kind::Given(_), Progress::Done(ty)) => ty,
+                    (_, Sort::Constructor(..) | Sort::Exception(_), _) => return true,
+                    (_, Sort::Copied(ty), _) | (_, Sort::Given(_), Progress::Done(ty)) => ty,
+                    (_, Sort::Component(whole, _), _) if matches!(self.table[whole].sort, Sort::Base(_)) => {
+                        self.reference(id, env).ty
+                    }
                     _ => return false,
                 }
             }
@@ -153,86 +192,8 @@ impl<'a> Elaborator<'a> {
             Place::Value(_) => self.read(place, env).ty,
         };
         match skip {
-            Skip::Values => !self.is_type_of_type(ty),
-            _ => matches!(self.follow(ty), Type::Constructor(..) | Type::Exception(_)),
-        }
-    }
-
-    /// The module of an `open` that is written before `env.span`, unless it is being elaborated.
-    pub(super) fn opened_before(&mut self, scope: ScopeId, index: usize, env: Env<'a>) -> Option<Place<'a>> {
-        if self.scopes[scope].opens[index].span.end > env.span.start {
-            return None;
-        }
-        self.opened(scope, index).filter(|&place| match place {
-            Place::Definition(id) => !self.definitions[id].shape.is_active() && !self.is_being_inferred(id),
-            _ => true,
-        })
-    }
-
-    fn opened(&mut self, scope: ScopeId, index: usize) -> Option<Place<'a>> {
-        let Open { path, place, .. } = self.scopes[scope].opens[index];
-        match place {
-            Progress::Done(place) => Some(place),
-            Progress::Active => None,
-            Progress::Fresh => {
-                self.scopes[scope].opens[index].place = Progress::Active;
-                let place = self.resolve(path, Skip::Constructors, self.scopes[scope].env.unchecked());
-                self.scopes[scope].opens[index].place = Progress::Done(place);
-                Some(place)
-            }
-        }
-    }
-
-    /// Reports each `open` of something that is not a record.
-    pub fn check_opens(&mut self, scope: ScopeId) {
-        for index in 0..self.scopes[scope].opens.len() {
-            let env = self.scopes[scope].env.at(self.scopes[scope].opens[index].path.span).unchecked();
-            if let Some(place) = self.opened(scope, index)
-                && self.members_of(place).is_none()
-            {
-                let ty = self.read(place, env).ty;
-                self.record_fields(ty, env);
-            }
-        }
-    }
-
-    fn has_member(&mut self, module: Place<'a>, name: &str, env: Env<'a>) -> bool {
-        match self.members_of(module) {
-            Some(members) => {
-                // A bare name does not find itself by way of its own record.
-                let scope = match members {
-                    Members::Sealed { implementation, .. } => implementation,
-                    _ => members.scope(),
-                };
-                let is_asking = self
-                    .field_of(scope, name)
-                    .map(|id| &self.definitions[id])
-                    .is_some_and(|field| matches!(field.kind, Kind::Pun) && field.shape.is_active());
-                !is_asking && self.field_of(members.scope(), name).is_some()
-            }
-            // After a faulty `open`, any unknown name may have been meant to come from it.
-            None => self.value_fields(module, env).map_or_else(
-                || !self.is_defined_anywhere(name, env),
-                |fields| find_field(fields, name).is_some(),
-            ),
-        }
-    }
-
-    fn is_defined_anywhere(&self, name: &str, env: Env<'a>) -> bool {
-        self.scopes_around(env).any(|scope| self.scopes[scope].names.contains_key(name))
-    }
-
-    pub fn scopes_around(&self, env: Env<'a>) -> impl Iterator<Item = ScopeId> {
-        std::iter::successors(Some(env.scope), |&scope| self.scopes[scope].parent)
-    }
-
-    /// The fields of a module that is just a value. `None` if its type is in error.
-    pub(super) fn value_fields(&mut self, module: Place<'a>, env: Env<'a>) -> Option<&'a [Field<'a>]> {
-        let ty = self.read(module, env.unchecked()).ty;
-        match *self.probe(|this| this.focalize(ty, env).0) {
-            Type::Record(fields) => Some(fields),
-            Type::Error => None,
-            _ => Some(&[]),
+            Skip::Values => !self.types.is_type_of_type(ty),
+            _ => matches!(self.types.follow(ty), Type::Constructor(..) | Type::Exception(_)),
         }
     }
 }

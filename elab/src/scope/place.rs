@@ -1,60 +1,19 @@
-//! Paths, and lookup per field (Types rule 3): selecting from a place, and reading one.
+//! Paths: selecting from a place, and reading one ("Lookup by field" in docs/inference.md).
 
 use r1ml_fc as fc;
 use r1ml_frontend::ast::{self, ExprKind, Name};
 
-use super::{DefinitionId, Env, Kind, ScopeId, ScopeKind, Skip};
+use super::Skip;
 use crate::output::Code;
 use crate::report::Error;
-use crate::types::{Effect, Field, Type, find_field};
-use crate::typing::{Shape, Typed};
+use crate::table::{
+    DefinitionId, Env, Members, Place, Route, ScopeId, ScopeKind, Shape, Sort, Typed, end_of,
+};
+use crate::types::{Field, Type, find_field};
 use crate::{Elaborator, grow};
 
 /// Reading a field takes about as much memory as copying this many parts of a type.
 const FIELD_COST: usize = 4;
-
-#[derive(Clone, Copy)]
-pub enum Place<'a> {
-    Definition(DefinitionId),
-    /// The scope of the record literal that is being elaborated.
-    Record(ScopeId),
-    /// A declaration in the annotation of a definition, and the way to its value.
-    Declared(DefinitionId, Route<'a>),
-    Value(Typed<'a>),
-}
-
-#[derive(Clone, Copy)]
-pub enum Route<'a> {
-    /// Through the declaration's own variable, which the sealing of an opened-up literal binds to a
-    /// view of this definition.
-    View(Option<DefinitionId>),
-    /// By projection from a value, which reads this definition.
-    Projection(Code<'a>, Option<DefinitionId>),
-}
-
-/// The fields of a place that can be asked for one at a time.
-#[derive(Clone, Copy)]
-pub enum Members<'a> {
-    Opened(ScopeId),
-    Sealed { signature: ScopeId, implementation: ScopeId },
-    Annotated { signature: ScopeId, whole: Place<'a> },
-}
-
-impl Place<'_> {
-    /// The effect of evaluating the expression that the place came from.
-    pub fn effect(self) -> Effect {
-        if let Place::Value(typed) = self { typed.effect } else { Effect::Pure }
-    }
-}
-
-impl Members<'_> {
-    pub fn scope(self) -> ScopeId {
-        match self {
-            Members::Opened(scope) => scope,
-            Members::Sealed { signature, .. } | Members::Annotated { signature, .. } => signature,
-        }
-    }
-}
 
 impl<'a> Elaborator<'a> {
     /// The place of a path. Any other expression is a place by its value.
@@ -73,18 +32,18 @@ impl<'a> Elaborator<'a> {
         let (id, implementation) = match place {
             Place::Record(scope) => return Some(Members::Opened(scope)),
             Place::Value(_) => return None,
-            Place::Definition(id) => match self.definitions[id].kind {
-                Kind::File | Kind::Literal { seal: None, .. } => {
+            Place::Definition(id) => match self.table[id].sort {
+                Sort::File | Sort::Literal { seal: None, .. } => {
                     return Some(Members::Opened(self.inner_scope(id)));
                 }
-                Kind::Literal { .. } => (id, Some(id)),
-                Kind::Annotated { .. } | Kind::Declaration(_) => (id, None),
+                Sort::Literal { .. } => (id, Some(id)),
+                Sort::Annotated { .. } | Sort::Declaration(_) => (id, None),
                 _ => return None,
             },
             Place::Declared(id, Route::View(implementation)) => (id, implementation),
             Place::Declared(id, Route::Projection(..)) => (id, None),
         };
-        if self.definitions[id].shape.is_active() {
+        if self.table[id].shape.is_active() {
             return None;
         }
         if let Some(literal) = implementation
@@ -93,7 +52,7 @@ impl<'a> Elaborator<'a> {
         {
             return Some(Members::Sealed { signature, implementation: self.inner_scope(literal) });
         }
-        match self.shape(id, self.definitions[id].name.span) {
+        match self.shape(id, self.table[id].name.span) {
             Shape::Members(signature) => Some(Members::Annotated { signature, whole: place }),
             Shape::Whole(_) => None,
         }
@@ -109,17 +68,10 @@ impl<'a> Elaborator<'a> {
 
     /// A sealed literal is opened up unless its annotation is not a record type.
     pub fn is_opened_up(&mut self, id: DefinitionId) -> bool {
-        match self.definitions[id].kind {
-            Kind::File | Kind::Literal { seal: None, .. } => true,
-            Kind::Literal { body, seal: Some(annotation), .. } => {
-                if self.definitions[id].shape.is_active() {
-                    return false;
-                }
-                let opened = self.signature_scope(id).is_some();
-                if !opened {
-                    self.definitions[id].kind = Kind::Annotated { annotation, body };
-                }
-                opened
+        match self.table[id].sort {
+            Sort::File | Sort::Literal { seal: None, .. } => true,
+            Sort::Literal { .. } if !self.table[id].shape.is_active() => {
+                matches!(self.shape(id, self.table[id].name.span), Shape::Members(_))
             }
             _ => false,
         }
@@ -127,26 +79,36 @@ impl<'a> Elaborator<'a> {
 
     /// The scope of an opened-up literal, which is made when first needed.
     pub fn inner_scope(&mut self, id: DefinitionId) -> ScopeId {
-        if let Some(scope) = self.definitions[id].inner {
+        if let Some(scope) = self.table[id].inner {
             return scope;
         }
-        let (Kind::Literal { definitions, body, seal }, Some(block)) =
-            (self.definitions[id].kind, self.block_of(id))
+        let (Sort::Literal { extends, definitions, body, seal }, Some(block)) =
+            (self.table[id].sort, self.table.block_of(id))
         else {
             unreachable!("only a literal in a block is opened up")
         };
-        let mut env = self.env_of(id);
+        let mut env = self.table.env_of(id);
         if seal.is_some() {
-            env.sealing = Some(self.new_sealing(env));
+            env.sealing = Some(self.types.new_sealing(env.sealing));
         }
-        let scope = self.enter_scope(ScopeKind::Record(block, self.end_of(body.span)), env).scope;
-        self.definitions[id].inner = Some(scope);
+        let scope = self.table.enter_scope(ScopeKind::Record(block, end_of(body.span)), env).scope;
+        self.table[id].inner = Some(scope);
+        self.table[scope].is_forwarded =
+            extends.and(seal).is_some() || self.table[self.table[id].home].is_forwarded;
+        extends.into_iter().for_each(|base| self.declare_base(scope, base));
         self.declare_all(scope, definitions);
         scope
     }
 
-    /// SELECT, needing no more of the record than it must.
+    /// A selection that is written in the program.
     pub fn member(&mut self, record: Place<'a>, name: Name<'a>, env: Env<'a>) -> Place<'a> {
+        let place = self.member_unnoted(record, name, env);
+        self.note_definition(name, place);
+        place
+    }
+
+    /// SELECT, needing no more of the record than it must.
+    pub(super) fn member_unnoted(&mut self, record: Place<'a>, name: Name<'a>, env: Env<'a>) -> Place<'a> {
         let Some(members) = self.members_of(record) else {
             let record = self.read(record, env);
             return Place::Value(self.select(record, name, env));
@@ -155,19 +117,19 @@ impl<'a> Elaborator<'a> {
             self.demand(id);
         }
         let Some(field) = self.field_of(members.scope(), name.text) else {
-            self.report_missing_member(record, members, name);
+            self.reporter().missing_member(record, members, name);
             return Place::Value(self.error_value());
         };
         match members {
             Members::Opened(_) => self.place_of(field),
             Members::Sealed { implementation, .. } => {
-                Place::Declared(field, Route::View(self.field_of(implementation, name.text)))
+                Place::Declared(field, Route::View(self.source_of_field(implementation, name.text)))
             }
             Members::Annotated { signature, whole } => {
                 let code = self.place_code(whole, env);
-                let projection = self.code(move |this| {
-                    let ScopeKind::Signature(_, Some(&Type::Record(fields))) = this.scopes[signature].kind
-                    else {
+                let signature = self.signature_type(signature);
+                let projection = self.recipes.code(move |this| {
+                    let Some(&Type::Record(fields)) = signature.get() else {
                         unreachable!("the signature of a definition that is used is completed")
                     };
                     let (index, _) =
@@ -175,7 +137,7 @@ impl<'a> Elaborator<'a> {
                     let record = this.build(code);
                     this.term(fc::Term::Project(record, index))
                 });
-                Place::Declared(field, Route::Projection(projection, self.gate(whole)))
+                Place::Declared(field, Route::Projection(projection, self.prerequisite(whole)))
             }
         }
     }
@@ -184,7 +146,9 @@ impl<'a> Elaborator<'a> {
     fn place_code(&mut self, place: Place<'a>, env: Env<'a>) -> Code<'a> {
         match place {
             Place::Definition(id) => self.variable_code(id, env),
-            Place::Declared(id, Route::View(_)) => self.view_code(id, env),
+            Place::Declared(id, Route::View(_)) => {
+                self.recipes.read_view(self.table[id].variable, fc::Site(env.span.start))
+            }
             Place::Declared(_, Route::Projection(code, _)) => code,
             Place::Record(_) | Place::Value(_) => self.read(place, env).code,
         }
@@ -205,8 +169,8 @@ impl<'a> Elaborator<'a> {
             }
         };
         // A type carries nothing, so it is ready at any time.
-        if let Type::Proxy(_) = self.follow(typed.ty) {
-            return Typed { code: self.type_value(typed.ty), ..typed };
+        if let Type::Proxy(_) = self.types.follow(typed.ty) {
+            return Typed { code: self.recipes.type_value(typed.ty), ..typed };
         }
         if let Some(definition) = early {
             self.report_early_read(definition, env);
@@ -217,12 +181,18 @@ impl<'a> Elaborator<'a> {
 
     fn read_whole(&mut self, place: Place<'a>, scope: ScopeId, env: Env<'a>) -> Typed<'a> {
         // Bare names can nest a record twice in another, and that twice in a third.
-        if !self.charge_for_copying(FIELD_COST * self.scopes[scope].members.len()) {
+        self.inherit(scope);
+        if self.table[scope].is_incomplete {
+            return self.error_value();
+        }
+        if !self.types.budget().charge_for_copying(FIELD_COST * self.table[scope].members.len()) {
             self.report(env.span, Error::TypeTooLarge);
             return self.error_value();
         }
-        if std::mem::replace(&mut self.scopes[scope].being_read, true) {
-            let name = self.scopes[scope].env.path.into();
+        let now = self.forcing.tick();
+        if let Some(since) = self.table[scope].being_read.replace(now) {
+            self.forcing.meet(since);
+            let name = self.table[scope].env.path.into();
             self.report(env.span, Error::CyclicRecord { name });
             return self.error_value();
         }
@@ -231,31 +201,31 @@ impl<'a> Elaborator<'a> {
         }
         let mut parts = Vec::new();
         for id in self.fields_of(scope) {
-            let (name, implicit) = (self.definitions[id].name, self.definitions[id].implicit);
+            let (name, implicit) = (self.table[id].name, self.table[id].implicit);
             let env = self.field_env(place, id, env);
-            let member = self.member(place, name, env);
+            let member = self.member_unnoted(place, name, env);
             // Elaborating a field may use this record in a way that does not lead back to the field.
             let is_leaf = self.opened_members(member).is_none();
-            self.scopes[scope].being_read = !is_leaf;
+            self.table[scope].being_read = (!is_leaf).then_some(now);
             let Typed { code, ty, .. } = grow(|| self.read(member, env));
-            let inferred = match self.definitions[id].kind {
-                Kind::Inferred(value) => value.annotation.is_none(),
-                kind => matches!(kind, Kind::Literal { seal: None, .. } | Kind::Pun),
+            let inferred = match self.table[id].sort {
+                Sort::Inferred(value) => value.annotation.is_none(),
+                sort => matches!(sort, Sort::Literal { seal: None, .. } | Sort::Pun),
             };
             parts.push((Field { name: name.text, ty, implicit, inferred, span: name.span }, code));
         }
-        self.scopes[scope].being_read = false;
+        self.table[scope].being_read = None;
         parts.sort_by_key(|(field, _)| field.name);
         let (fields, codes): (Vec<_>, Vec<_>) = parts.into_iter().unzip();
         let fields = self.slice(&fields);
-        Typed::pure(self.record_code(fields, &codes), self.ty(Type::Record(fields)))
+        Typed::pure(self.recipes.record_code(fields, &codes), self.types.ty(Type::Record(fields)))
     }
 
     /// A literal reads a bare name where that stands, and its other fields at its end.
     pub fn field_env(&self, record: Place<'a>, field: DefinitionId, env: Env<'a>) -> Env<'a> {
-        match (record, self.definitions[field].kind) {
-            (Place::Record(_), Kind::Pun) => env.at(self.definitions[field].span),
-            (Place::Record(scope), _) if let ScopeKind::Record(_, end) = self.scopes[scope].kind => {
+        match (record, self.table[field].sort) {
+            (Place::Record(_), Sort::Pun) => env.at(self.table[field].span),
+            (Place::Record(scope), _) if let ScopeKind::Record(_, end) = self.table[scope].kind => {
                 env.at(end)
             }
             _ => env,

@@ -1,33 +1,34 @@
-//! The half of the initialisation rules that the text of a program decides. A read that may or may
+//! As much of the numbered rules of docs/recursion.md as the text of a program decides. A read that may or may
 //! not be early is left in Fc, to be checked at run time.
 
-use r1ml_frontend::Span;
 use r1ml_frontend::ast::ExprKind;
 
-use super::place::Route;
-use super::{DefinitionId, Env, Kind, Mode, Place, ScopeKind, Skip, is_path};
+use super::{Skip, is_path};
 use crate::Elaborator;
 use crate::report::{EarlyRead, Error};
+use crate::table::{DefinitionId, Env, Mode, Place, Route, ScopeKind, Sort};
 
 impl<'a> Elaborator<'a> {
     /// The definition that must have been evaluated before a place can be read.
-    pub fn gate(&mut self, place: Place<'a>) -> Option<DefinitionId> {
+    pub fn prerequisite(&mut self, place: Place<'a>) -> Option<DefinitionId> {
         match place {
+            Place::Definition(id) if self.is_opened_up(id) => None,
             Place::Definition(id) => {
-                let definition = &self.definitions[id];
+                let definition = &self.table[id];
                 let in_order = matches!(
-                    definition.kind,
-                    Kind::Annotated { .. }
-                        | Kind::Headed(_)
-                        | Kind::Guided(_)
-                        | Kind::Inferred(_)
-                        | Kind::Component(..)
+                    definition.sort,
+                    Sort::Annotated { .. }
+                        | Sort::Headed(_)
+                        | Sort::Guided(_)
+                        | Sort::Inferred(_)
+                        | Sort::Base(_)
+                        | Sort::Component(..)
                 );
                 (in_order && !definition.early).then_some(id)
             }
             Place::Declared(_, Route::View(implementation)) => {
                 let place = self.place_of(implementation?);
-                self.gate(place)
+                self.prerequisite(place)
             }
             Place::Declared(_, Route::Projection(_, gate)) => gate,
             Place::Record(_) | Place::Value(_) => None,
@@ -39,7 +40,8 @@ impl<'a> Elaborator<'a> {
         if env.mode != Mode::Value {
             return None;
         }
-        self.gate(place).filter(|&id| self.env_of(id).depth == env.depth && !self.stands_before(id, env))
+        self.prerequisite(place)
+            .filter(|&id| self.table.env_of(id).depth == env.depth && !self.stands_before(id, env))
     }
 
     /// The annotated definition that `place` is as a whole, unless it is sure to be ready here.
@@ -47,32 +49,36 @@ impl<'a> Elaborator<'a> {
         if env.mode != Mode::Value || matches!(place, Place::Declared(_, Route::Projection(..))) {
             return None;
         }
-        let id = self.gate(place)?;
-        let annotated = match self.definitions[id].kind {
-            Kind::Annotated { .. } | Kind::Headed(_) => true,
-            Kind::Inferred(value) => value.annotation.is_some(),
+        let id = self.prerequisite(place)?;
+        let annotated = match self.table[id].sort {
+            _ if matches!(place, Place::Declared(_, Route::View(Some(own))) if self.table[self.table[own].home].is_forwarded) => {
+                true
+            }
+            Sort::Annotated { .. } | Sort::Headed(_) => true,
+            Sort::Inferred(value) => value.annotation.is_some(),
             _ => false,
         };
+        if !annotated {
+            return None;
+        }
         // A function of the same block is ready from the start, so it may run at any time.
-        let user = self.blocks[self.block_of(id)?].running.last();
-        let ready = self.stands_before(id, env) && !user.is_some_and(|&user| self.definitions[user].early);
-        (annotated && !ready).then_some(id)
+        let user = self.table.user_of(id, env);
+        let ready = self.stands_before(id, env) && !user.is_some_and(|user| self.table[user].early);
+        (!ready).then_some(id)
     }
 
     fn stands_before(&self, id: DefinitionId, env: Env<'a>) -> bool {
-        (self.env_of(id).rank, self.definitions[id].span.end) <= (env.rank, env.span.start)
+        (self.table.env_of(id).rank, self.table[id].span.end) <= (env.rank, env.span.start)
     }
 
     /// Rule 4: reports a definition that forwards to nothing but other such, and so to itself.
     pub fn check_not_just_itself(&mut self, target: DefinitionId, env: Env<'a>) {
-        let Some(&user) = self.block_of(target).and_then(|block| self.blocks[block].running.last()) else {
+        let Some(user) = self.table.user_of(target, env) else {
             return;
         };
-        let mut body = match self.definitions[user].kind {
-            Kind::Annotated { body, .. } => body,
-            Kind::Headed(value) | Kind::Guided(value) | Kind::Inferred(value)
-                if !self.definitions[user].early =>
-            {
+        let mut body = match self.table[user].sort {
+            Sort::Annotated { body, .. } => body,
+            Sort::Headed(value) | Sort::Guided(value) | Sort::Inferred(value) if !self.table[user].early => {
                 value.body
             }
             _ => return,
@@ -85,56 +91,65 @@ impl<'a> Elaborator<'a> {
         }
         let mut next = Some(target);
         while let Some(id) = next.filter(|&id| id != user) {
-            next = self.definitions[id].job.stands_for;
+            next = self.table[id].job.stands_for;
         }
         match next {
             Some(_) => self.report_early_read(target, env),
-            None => self.definitions[user].job.stands_for = Some(target),
+            None => self.table[user].job.stands_for = Some(target),
         }
     }
 
     /// As `check_not_just_itself`, for a place that is passed as it is because it is ready.
     pub fn note_passed(&mut self, place: Place<'a>, env: Env<'a>) {
         if let (Mode::Value, Place::Definition(id)) = (env.mode, place)
-            && self.definitions[id].job.stands_for.is_some()
+            && self.table[id].job.stands_for.is_some()
         {
             self.check_not_just_itself(id, env);
         }
     }
 
     pub fn report_early_read(&mut self, id: DefinitionId, env: Env<'a>) {
-        let (name, span, home) =
-            (self.definitions[id].name, self.definitions[id].span, self.definitions[id].home);
-        let home_env = self.env_of(id);
+        let (name, span, home) = (self.table[id].name, self.table[id].span, self.table[id].home);
+        let home_env = self.table.env_of(id);
+        let mut text = name.text;
         let reason = if !span.contains(env.span) {
-            let reader = self.block_of(id).and_then(|block| self.blocks[block].running.last());
-            let reader = reader.map(|&reader| self.definitions[reader].name.text.to_owned());
-            match home_env.rank == env.rank {
-                true => EarlyRead::Later { reader: reader.filter(|reader| !reader.is_empty()) },
-                false => EarlyRead::LaterFile,
+            match self.table.user_of(id, env) {
+                _ if home_env.rank != env.rank => EarlyRead::LaterFile,
+                Some(reader) if !self.table[reader].name.text.is_empty() => {
+                    let (definition, reader) = self.distinct_names(id, reader);
+                    text = definition;
+                    EarlyRead::Later { reader: Some(reader.into()) }
+                }
+                _ => EarlyRead::Later { reader: None },
             }
         } else {
-            let outside = self.scopes[home].parent.map(|scope| Env { scope, ..home_env }.unchecked());
+            let outside = self.table[home].parent.map(|scope| Env { scope, ..home_env }.unchecked());
             let hides =
                 outside.is_some_and(|outside| self.try_lookup(name, Skip::Nothing, outside).is_some());
-            let in_record = matches!(self.scopes[home].kind, ScopeKind::Record(..));
-            match self.definitions[id].kind {
-                Kind::Inferred(value) | Kind::Guided(value)
+            let in_record = matches!(self.table[home].kind, ScopeKind::Record(..));
+            match self.table[id].sort {
+                Sort::Inferred(value) | Sort::Guided(value)
                     if hides && in_record && value.body.span == env.span =>
                 {
                     EarlyRead::Pun
                 }
                 _ if hides && in_record && home_env.depth > 0 => EarlyRead::FieldHides,
                 _ if hides => EarlyRead::Hides,
-                Kind::Annotated { .. } => EarlyRead::Fixpoint,
+                Sort::Annotated { .. } => EarlyRead::Fixpoint,
                 _ => EarlyRead::Itself,
             }
         };
-        self.report(env.span, Error::EarlyRead { name: name.text.into(), definition: name.span, reason });
+        self.report(env.span, Error::EarlyRead { name: text.into(), definition: name.span, reason });
     }
 
-    /// The empty span at the end of `span`.
-    pub fn end_of(&self, span: Span) -> Span {
-        Span { start: span.end, ..span }
+    /// Their paths, without the start that they share.
+    fn distinct_names(&self, first: DefinitionId, second: DefinitionId) -> (&'a str, &'a str) {
+        let (mut first, mut second) = (self.table[first].path, self.table[second].path);
+        while let (Some((one, rest)), Some((other, more))) = (first.split_once('.'), second.split_once('.'))
+            && one == other
+        {
+            (first, second) = (rest, more);
+        }
+        (first, second)
     }
 }

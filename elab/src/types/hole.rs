@@ -1,13 +1,14 @@
-//! Holes: making them, filling them, and trying something out without keeping what it filled.
+//! Holes: making them, filling them, and snapshots, which undo what was filled.
 
-use cranelift_entity::entity_impl;
+use std::cell::Cell;
+
+use cranelift_entity::{PrimaryMap, entity_impl};
 use r1ml_fc as fc;
 use rustc_hash::FxHashSet;
 
 use super::walk::Seen;
-use super::{Effect, RegionId, Ty, Type, Variable};
-use crate::scope::Env;
-use crate::{Elaborator, grow};
+use super::{Context, Effect, Field, RegionId, Ty, Type, Types, Variable};
+use crate::grow;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Hole(u32);
@@ -36,6 +37,23 @@ pub enum Unfit {
     Large,
 }
 
+#[derive(Default)]
+pub(super) struct Holes<'a> {
+    states: PrimaryMap<Hole, Cell<HoleState<'a>>>,
+    /// Those that have been filled since `take_filled`.
+    filled: Vec<Hole>,
+    /// What the open snapshots must put back.
+    trail: Vec<(Hole, HoleState<'a>)>,
+    open_snapshots: usize,
+}
+
+/// The state of all holes at one moment.
+#[must_use]
+pub struct Snapshot {
+    trail: usize,
+    filled: usize,
+}
+
 struct Adjustment {
     /// The hole being filled, which must not occur and needs a small type.
     filling: Option<Hole>,
@@ -45,37 +63,73 @@ struct Adjustment {
     seen: Seen,
 }
 
-impl<'a> Elaborator<'a> {
-    pub fn new_hole(&mut self, env: Env<'a>) -> Ty<'a> {
-        self.hole_at(fc::Kind::TYPE, env.level, env.region)
+impl<'a> Types<'a> {
+    pub fn hole(&self, hole: Hole) -> HoleState<'a> {
+        self.holes.states[hole].get()
+    }
+
+    pub fn new_hole(&mut self, context: impl Into<Context>) -> Ty<'a> {
+        let Context { level, region, .. } = context.into();
+        self.hole_at(fc::Kind::TYPE, level, region)
     }
 
     pub fn hole_at(&mut self, kind: fc::Kind<'a>, level: Level, region: RegionId) -> Ty<'a> {
-        let hole = self.holes.push(HoleState { solution: None, kind, level, region, any_size: false });
+        let state = HoleState { solution: None, kind, level, region, any_size: false };
+        let hole = self.holes.states.push(Cell::new(state));
         self.ty(Type::Hole(hole))
     }
 
     /// A hole of the right kind for each variable.
-    pub fn holes_for(&mut self, variables: &[Variable], env: Env<'a>) -> &'a [Ty<'a>] {
-        let arena = self.arena;
+    pub fn holes_for(&mut self, variables: &[Variable], context: impl Into<Context>) -> &'a [Ty<'a>] {
+        let (arena, Context { level, region, .. }) = (self.arena, context.into());
         arena.alloc_slice_fill_iter(
-            variables.iter().map(|&variable| self.hole_at(self.info(variable).kind, env.level, env.region)),
+            variables.iter().map(|&variable| self.hole_at(self.info(variable).kind, level, region)),
         )
     }
 
     /// UINSTANTIATE: checks for occurrence, scope and size, and brings the holes of `ty` out to this one.
     pub fn fill(&mut self, hole: Hole, ty: Ty<'a>) -> Result<(), Unfit> {
-        let HoleState { level, region, .. } = self.holes[hole];
+        let HoleState { level, region, .. } = self.hole(hole);
         self.adjust(ty, &mut Adjustment::new(Some(hole), level, region))?;
         self.assign(hole, ty);
         Ok(())
     }
 
-    /// Fills a hole with no checks, and wakes what waits for it.
+    /// Fills a hole with no checks.
     pub fn assign(&mut self, hole: Hole, ty: Ty<'a>) {
-        let solution = Some(self.traced(ty));
-        self.update_hole(hole, HoleState { solution, ..self.holes[hole] });
-        self.wake(hole);
+        self.update_hole(hole, HoleState { solution: Some(ty), ..self.hole(hole) });
+        self.holes.filled.push(hole);
+    }
+
+    /// The holes that have been filled since the last call.
+    pub fn take_filled(&mut self) -> impl Iterator<Item = Hole> {
+        debug_assert!(!self.is_in_snapshot(), "what a snapshot fills wakes nothing");
+        self.holes.filled.drain(..)
+    }
+
+    /// Lets a new hole take a large type.
+    pub(super) fn allow_any_size(&mut self, hole: Hole) {
+        self.update_hole(hole, HoleState { any_size: true, ..self.hole(hole) });
+    }
+
+    /// Articulation (figure 7.20): gives a hole the outer form of `template`, with holes inside.
+    /// An arrow is always impure, and a record takes the template's labels.
+    pub fn articulate(&mut self, hole: Hole, template: Ty<'a>) {
+        let HoleState { level, region, .. } = self.hole(hole);
+        let arena = self.arena;
+        let mut part = || self.hole_at(fc::Kind::TYPE, level, region);
+        let ty = match *template {
+            Type::Tuple(parts) => Type::Tuple(arena.alloc_slice_fill_with(parts.len(), |_| part())),
+            Type::Record(fields) => Type::Record(
+                arena.alloc_slice_fill_iter(fields.iter().map(|field| Field { ty: part(), ..*field })),
+            ),
+            Type::Proxy(_) => Type::Proxy(part()),
+            _ => {
+                let (parameter, result) = (part(), part());
+                *self.arrow(parameter, Effect::IMPURE, result)
+            }
+        };
+        self.assign(hole, self.ty(ty));
     }
 
     /// Brings the holes of `ty` out to `level` and `region`, where all its variables must be in scope.
@@ -90,30 +144,52 @@ impl<'a> Elaborator<'a> {
         }
     }
 
-    /// Runs `attempt`, and then undoes all that it did to holes. It makes no constraints or errors.
-    pub fn probe<T>(&mut self, attempt: impl FnOnce(&mut Self) -> T) -> T {
-        let (mark, woken) = (self.trail.len(), self.woken.len());
-        let outer = std::mem::replace(&mut self.probing, true);
-        let result = attempt(self);
-        self.probing = outer;
-        self.woken.truncate(woken);
-        for (hole, state) in self.trail.drain(mark..).rev() {
-            self.holes[hole] = state;
+    pub fn lower_hole(&mut self, hole: Hole, level: Level, region: RegionId) {
+        let old = self.hole(hole);
+        let region = self.common_region(old.region, region);
+        self.update_hole(hole, HoleState { level: old.level.min(level), region, any_size: false, ..old });
+    }
+
+    pub fn snapshot(&mut self) -> Snapshot {
+        self.holes.open_snapshots += 1;
+        Snapshot { trail: self.holes.trail.len(), filled: self.holes.filled.len() }
+    }
+
+    pub fn filled_since(&self, snapshot: &Snapshot) -> &[Hole] {
+        &self.holes.filled[snapshot.filled..]
+    }
+
+    pub fn roll_back(&mut self, snapshot: Snapshot) {
+        self.holes.open_snapshots -= 1;
+        self.holes.filled.truncate(snapshot.filled);
+        for (hole, state) in self.holes.trail.drain(snapshot.trail..).rev() {
+            self.holes.states[hole].set(state);
         }
-        result
+    }
+
+    /// While this holds, nothing may be remembered that a roll-back would make untrue.
+    pub(super) fn is_in_snapshot(&self) -> bool {
+        self.holes.open_snapshots > 0
+    }
+
+    /// As `follow`, and keeps chains of holes short, so that following them stays cheap.
+    pub(super) fn follow_and_shorten(&self, mut ty: Ty<'a>) -> Ty<'a> {
+        let end = self.follow(ty);
+        while let Type::Hole(hole) = *ty
+            && !self.is_in_snapshot()
+            && let state @ HoleState { solution: Some(next), .. } = self.hole(hole)
+        {
+            self.holes.states[hole].set(HoleState { solution: Some(end), ..state });
+            ty = next;
+        }
+        end
     }
 
     fn update_hole(&mut self, hole: Hole, state: HoleState<'a>) {
-        let old = std::mem::replace(&mut self.holes[hole], state);
-        if self.probing {
-            self.trail.push((hole, old));
+        let old = self.holes.states[hole].replace(state);
+        if self.is_in_snapshot() {
+            self.holes.trail.push((hole, old));
         }
-    }
-
-    pub fn lower_hole(&mut self, hole: Hole, level: Level, region: RegionId) {
-        let old = self.holes[hole];
-        let region = self.common_region(old.region, region);
-        self.update_hole(hole, HoleState { level: old.level.min(level), region, any_size: false, ..old });
     }
 
     fn adjust(&mut self, ty: Ty<'a>, to: &mut Adjustment) -> Result<(), Unfit> {
@@ -129,7 +205,7 @@ impl<'a> Elaborator<'a> {
                 return if in_scope { Ok(()) } else { Err(Unfit::Escapes(variable)) };
             }
             Type::Function(function) => {
-                !function.implicit && matches!(self.known_effect(function.effect), Effect::Impure(_))
+                !function.implicit && matches!(self.effects.known(function.effect), Effect::Impure(_))
             }
             Type::Forall(..) | Type::Exists(..) | Type::Constructor(..) | Type::Exception(_) => false,
             _ => true,

@@ -1,4 +1,5 @@
-//! Semantic types (figure 7.4 of the thesis) and the operations on them that need no judgement.
+//! Semantic types (figure 7.4 of the thesis), the store that holds their unknowns, and unification.
+//! Nothing here knows of scopes or syntax.
 //!
 //! A *variable* is rigid: a quantified, abstract or data type. A *hole* is a unification variable.
 //! A type is *small* if it has no quantifier and no pure arrow; holes stand for small types only.
@@ -7,23 +8,40 @@
 //! Binders are named. Substitution avoids capture without renaming them, because whoever goes under
 //! a binder first replaces its variables with fresh ones.
 
+mod data;
 mod effect;
 mod hole;
+mod instantiate;
+mod mismatch;
 mod normalize;
+mod provenance;
 mod region;
+mod sealing;
 mod substitute;
+#[cfg(test)]
+pub mod tests;
+mod unify;
 mod walk;
 
+use std::cell::RefCell;
+
+use bumpalo::Bump;
+use cranelift_entity::PrimaryMap;
 use r1ml_fc as fc;
 use r1ml_frontend::Span;
+use rustc_hash::FxHashMap;
 
-pub use effect::{Effect, EffectId, EffectState, Openness};
+pub use data::{DataId, Nominal, Occurrence};
+pub use effect::{Bodies, Body, Effect, EffectId, Effects, Openness};
 pub use hole::{Hole, HoleState, Level, Unfit};
-pub use normalize::{Sealing, SealingId};
+pub use instantiate::Instantiation;
+pub use mismatch::{Matched, Mismatch, Problem, Step, mismatch, within};
+pub use provenance::Inference;
 pub use region::{Region, RegionId, VariableInfo};
-pub use walk::SIZE_LIMIT;
+pub use sealing::SealingId;
+pub use unify::{Equation, Leftovers, Unifier};
 
-use crate::Elaborator;
+use crate::budget::Budget;
 
 pub type Ty<'a> = &'a Type<'a>;
 pub type Variable = fc::TypeVariable;
@@ -36,6 +54,35 @@ pub const CHAR: Ty<'static> = &Type::Builtin(fc::Builtin::Char);
 pub const STRING: Ty<'static> = &Type::Builtin(fc::Builtin::String);
 pub const BOOL: Ty<'static> = &Type::Builtin(fc::Builtin::Bool);
 pub const EXN: Ty<'static> = &Type::Builtin(fc::Builtin::Exn);
+
+/// Two types, by address, under some axioms.
+pub type TypePair = (usize, usize, Option<SealingId>);
+
+/// The store. Through `&Types` nothing can be decided: the most that reading does is to make fresh
+/// variables for binders, and to shorten chains of holes.
+pub struct Types<'a> {
+    arena: &'a Bump,
+    budget: &'a Budget,
+    variables: RefCell<Vec<VariableInfo<'a>>>,
+    regions: PrimaryMap<RegionId, Region<'a>>,
+    holes: hole::Holes<'a>,
+    effects: Effects,
+    axioms: sealing::Axioms<'a>,
+    data: PrimaryMap<DataId, Nominal<'a>>,
+    /// Pairs of data types that are known to be equal, and whether that took an axiom.
+    equal_data: FxHashMap<TypePair, bool>,
+    /// By the address of a node, which was made for the purpose and goes wherever the type does.
+    provenance: FxHashMap<usize, Inference>,
+}
+
+/// As much of Γ as types depend on.
+#[derive(Clone, Copy)]
+pub struct Context {
+    pub level: Level,
+    /// Where new holes belong.
+    pub region: RegionId,
+    pub sealing: Option<SealingId>,
+}
 
 #[derive(Clone, Copy, Debug)]
 pub enum Type<'a> {
@@ -160,7 +207,37 @@ impl<'a> Type<'a> {
     }
 }
 
-impl<'a> Elaborator<'a> {
+impl<'a> Types<'a> {
+    /// With the context of the program's own region.
+    pub fn new(arena: &'a Bump, budget: &'a Budget) -> (Types<'a>, Context) {
+        let (variables, regions, holes, effects, axioms, data, equal_data, provenance) = Default::default();
+        let mut types =
+            Types { arena, budget, variables, regions, holes, effects, axioms, data, equal_data, provenance };
+        let region = types.regions.push(Region::default());
+        types.declare_list(region);
+        (types, Context { level: 0, region, sealing: None })
+    }
+
+    pub fn arena(&self) -> &'a Bump {
+        self.arena
+    }
+
+    pub fn budget(&self) -> &'a Budget {
+        self.budget
+    }
+
+    pub fn effects(&self) -> &Effects {
+        &self.effects
+    }
+
+    pub fn effects_mut(&mut self) -> &mut Effects {
+        &mut self.effects
+    }
+
+    fn slice<T: Copy>(&self, items: &[T]) -> &'a [T] {
+        self.arena.alloc_slice_copy(items)
+    }
+
     pub fn ty(&self, ty: Type<'a>) -> Ty<'a> {
         self.arena.alloc(ty)
     }

@@ -8,10 +8,7 @@ use cranelift_entity::entity_impl;
 use r1ml_fc as fc;
 use r1ml_frontend::Span;
 
-use super::{Ty, Type, Variable};
-use crate::Elaborator;
-use crate::scope::Env;
-use crate::typing::DataId;
+use super::{Context, DataId, Ty, Type, Types, Variable};
 
 /// Each parameter of a lifted type is copied about this often before the type is implemented.
 const LIFTING_COST: usize = 12;
@@ -51,27 +48,45 @@ pub struct VariableInfo<'a> {
     pub enumeration: bool,
     /// Some sealing has an axiom for it.
     pub implemented: bool,
+    /// The `data` that it heads, unless it is only a copy of such a head.
+    pub data: Option<DataId>,
 }
 
-impl<'a> Elaborator<'a> {
-    pub fn info(&self, variable: Variable) -> &VariableInfo<'a> {
-        &self.type_variables[variable.0 as usize]
+impl<'a> Types<'a> {
+    pub fn info(&self, variable: Variable) -> VariableInfo<'a> {
+        self.variables.borrow()[variable.0 as usize]
     }
 
-    pub fn info_mut(&mut self, variable: Variable) -> &mut VariableInfo<'a> {
-        &mut self.type_variables[variable.0 as usize]
+    /// The name and kind of every variable, by its number.
+    pub fn all_variables(&self) -> Vec<(&'a str, fc::Kind<'a>)> {
+        self.variables.borrow().iter().map(|info| (info.name, info.kind)).collect()
     }
 
-    pub fn new_variable(
-        &mut self,
-        name: &'a str,
-        span: Span,
-        kind: fc::Kind<'a>,
-        region: RegionId,
-    ) -> Variable {
-        let variable = fc::TypeVariable(self.type_variables.len() as u32);
-        let ty = self.ty(Type::Variable(variable));
-        self.type_variables.push(VariableInfo {
+    pub fn rename(&mut self, variable: Variable, name: &'a str) {
+        self.info_mut(variable).name = name;
+    }
+
+    /// Says that a variable was made at `span`.
+    pub fn locate(&mut self, variable: Variable, span: Span) {
+        self.info_mut(variable).span = span;
+    }
+
+    /// Makes a variable stand for `ty` wherever it occurs.
+    pub fn link(&mut self, variable: Variable, ty: Ty<'a>) {
+        self.info_mut(variable).link = Some(ty);
+    }
+
+    /// Says that so many more of a variable's arguments are not written by the user.
+    pub fn hide_arguments(&mut self, variable: Variable, count: usize) {
+        self.info_mut(variable).lifted += count;
+    }
+
+    pub(super) fn info_mut(&mut self, variable: Variable) -> &mut VariableInfo<'a> {
+        &mut self.variables.get_mut()[variable.0 as usize]
+    }
+
+    pub fn new_variable(&self, name: &'a str, span: Span, kind: fc::Kind<'a>, region: RegionId) -> Variable {
+        self.add_variable(|ty| VariableInfo {
             name,
             span,
             kind,
@@ -81,30 +96,36 @@ impl<'a> Elaborator<'a> {
             lifted: 0,
             enumeration: false,
             implemented: false,
-        });
+            data: None,
+        })
+    }
+
+    fn add_variable(&self, info: impl FnOnce(Ty<'a>) -> VariableInfo<'a>) -> Variable {
+        let mut variables = self.variables.borrow_mut();
+        let variable = fc::TypeVariable(variables.len() as u32);
+        variables.push(info(self.ty(Type::Variable(variable))));
         variable
     }
 
     /// A new variable like `model`.
-    pub fn copy_variable(&mut self, model: Variable, region: RegionId) -> Variable {
-        let VariableInfo { name, span, kind, lifted, enumeration, .. } = *self.info(model);
-        let variable = self.new_variable(name, span, kind, region);
-        let info = self.info_mut(variable);
-        (info.lifted, info.enumeration) = (lifted, enumeration);
-        variable
+    pub fn copy_variable(&self, model: Variable, region: RegionId) -> Variable {
+        let model = self.info(model);
+        self.add_variable(|ty| VariableInfo {
+            region,
+            ty,
+            link: None,
+            implemented: false,
+            data: None,
+            ..model
+        })
     }
 
-    pub fn copy_variables(&mut self, models: &[Variable], region: RegionId) -> &'a [Variable] {
+    pub fn copy_variables(&self, models: &[Variable], region: RegionId) -> &'a [Variable] {
         self.arena.alloc_slice_fill_iter(models.iter().map(|&model| self.copy_variable(model, region)))
     }
 
     /// Goes under a binder: `body`, with new variables of `region` for the bound ones.
-    pub fn freshen(
-        &mut self,
-        bound: &[Variable],
-        body: Ty<'a>,
-        region: RegionId,
-    ) -> (&'a [Variable], Ty<'a>) {
+    pub fn freshen(&self, bound: &[Variable], body: Ty<'a>, region: RegionId) -> (&'a [Variable], Ty<'a>) {
         let fresh = self.copy_variables(bound, region);
         (fresh, self.substitute(body, bound, self.variable_types(fresh)))
     }
@@ -116,7 +137,7 @@ impl<'a> Elaborator<'a> {
         parameters: &[Variable],
         region: RegionId,
     ) -> Variable {
-        if parameters.is_empty() || !self.charge_for_copying(LIFTING_COST * parameters.len()) {
+        if parameters.is_empty() || !self.budget.charge_for_copying(LIFTING_COST * parameters.len()) {
             self.info_mut(variable).region = region;
             return variable;
         }
@@ -129,11 +150,31 @@ impl<'a> Elaborator<'a> {
         lifted
     }
 
-    /// `env`, in a new region inside its own.
-    pub fn enter_region(&mut self, env: Env<'a>) -> Env<'a> {
-        let depth = self.regions[env.region].depth + 1;
-        let region = self.regions.push(Region { parent: Some(env.region), depth, ..Region::default() });
-        Env { region, ..env }
+    pub fn region(&self, region: RegionId) -> &Region<'a> {
+        &self.regions[region]
+    }
+
+    pub fn new_region(&mut self, parent: RegionId) -> RegionId {
+        let depth = self.regions[parent].depth + 1;
+        self.regions.push(Region { parent: Some(parent), depth, ..Region::default() })
+    }
+
+    /// `context`, in a new region inside its own.
+    pub fn enter_region(&mut self, context: Context) -> Context {
+        Context { region: self.new_region(context.region), ..context }
+    }
+
+    pub fn set_parameters(&mut self, body: RegionId, parameters: &'a [Variable]) {
+        self.regions[body].parameters = parameters;
+    }
+
+    /// Says that a body is pure, so that its data types go out to `outer` as soon as they are made.
+    pub fn promise_pure(&mut self, body: RegionId, outer: RegionId) {
+        self.regions[body].pure_within = Some(outer);
+    }
+
+    pub fn add_abstracts(&mut self, body: RegionId, variables: &[Variable]) {
+        self.regions[body].abstracts.extend(variables);
     }
 
     /// The innermost region around both.

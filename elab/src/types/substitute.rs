@@ -2,12 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Data, ERROR, Field, Function, Ty, Type, Variable, Variant, address};
-use crate::{Elaborator, grow};
-
-/// The parts of types that may be made by copying: in any program, and for each byte of its text.
-const COPY_LIMIT: usize = 12_000_000;
-const COPIES_PER_BYTE: usize = 20;
+use super::{Data, ERROR, Field, Function, Ty, Type, Types, Variable, Variant, address};
+use crate::grow;
 
 struct Substitution<'a> {
     types: FxHashMap<Variable, Ty<'a>>,
@@ -21,27 +17,27 @@ impl<'a> Substitution<'a> {
     }
 }
 
-impl<'a> Elaborator<'a> {
-    pub fn substitute(&mut self, ty: Ty<'a>, variables: &[Variable], types: &[Ty<'a>]) -> Ty<'a> {
+impl<'a> Types<'a> {
+    pub fn substitute(&self, ty: Ty<'a>, variables: &[Variable], types: &[Ty<'a>]) -> Ty<'a> {
         if variables.is_empty() {
             return ty;
         }
-        if self.exhausted {
+        if self.budget.is_exhausted() {
             return ERROR;
         }
         let types = variables.iter().copied().zip(types.iter().copied()).collect();
         self.replace(ty, &mut Substitution::new(types)).unwrap_or(ty)
     }
 
-    /// Whether the program is still within its budget.
-    pub fn charge_for_copying(&mut self, parts: usize) -> bool {
-        self.copied += parts;
-        self.exhausted |= self.copied > COPY_LIMIT + COPIES_PER_BYTE * self.text_size;
-        !self.exhausted
+    pub fn substitute_all(&self, parts: &[Ty<'a>], variables: &[Variable], types: &[Ty<'a>]) -> &'a [Ty<'a>] {
+        match *self.substitute(self.tuple(parts), variables, types) {
+            Type::Tuple(parts) => parts,
+            _ => self.arena.alloc_slice_fill_copy(parts.len(), ERROR),
+        }
     }
 
     /// `None` if nothing changes.
-    fn replace(&mut self, ty: Ty<'a>, with: &mut Substitution<'a>) -> Option<Ty<'a>> {
+    fn replace(&self, ty: Ty<'a>, with: &mut Substitution<'a>) -> Option<Ty<'a>> {
         let ty = self.follow(ty);
         match *ty {
             Type::Error | Type::Builtin(_) | Type::Hole(_) => return None,
@@ -68,7 +64,7 @@ impl<'a> Elaborator<'a> {
         result
     }
 
-    fn replace_parts(&mut self, ty: Ty<'a>, with: &mut Substitution<'a>) -> Option<Ty<'a>> {
+    fn replace_parts(&self, ty: Ty<'a>, with: &mut Substitution<'a>) -> Option<Ty<'a>> {
         let mut changed = false;
         let arena = self.arena;
         let mut parts = Vec::new();
@@ -80,7 +76,7 @@ impl<'a> Elaborator<'a> {
         if !changed {
             return None;
         }
-        self.charge_for_copying(parts.len());
+        self.budget.charge_for_copying(parts.len());
         let rebuilt = match *ty {
             Type::Error | Type::Builtin(_) | Type::Hole(_) | Type::Variable(_) => *ty,
             Type::Apply(..) => Type::Apply(parts[0], self.slice(&parts[1..])),

@@ -4,11 +4,9 @@ use std::convert::Infallible;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Effect, Field, Hole, Ty, Type, Variable, address};
-use crate::{Elaborator, grow};
-
-/// The most parts that a type may have when written out in full.
-pub const SIZE_LIMIT: usize = 1_000_000;
+use super::{Effect, Field, Hole, SealingId, Ty, Type, Types, Variable, address};
+use crate::budget::SIZE_LIMIT;
+use crate::grow;
 
 /// The nodes visited so far. Most types are tiny, so it starts to remember only after a while.
 #[derive(Default)]
@@ -64,15 +62,21 @@ impl<'a> Type<'a> {
             Ok::<(), Infallible>(())
         });
     }
+
+    pub fn parts(&self) -> Vec<Ty<'a>> {
+        let mut parts = Vec::new();
+        self.each_part(|part| parts.push(part));
+        parts
+    }
 }
 
-impl<'a> Elaborator<'a> {
+impl<'a> Types<'a> {
     /// Calls `visit` on the head normal form of every part, from left to right.
-    pub fn walk(&mut self, ty: Ty<'a>, visit: &mut dyn FnMut(Ty<'a>)) {
+    pub fn walk(&self, ty: Ty<'a>, visit: &mut dyn FnMut(Ty<'a>)) {
         self.walk_unseen(ty, &mut Seen::default(), visit);
     }
 
-    fn walk_unseen(&mut self, ty: Ty<'a>, seen: &mut Seen, visit: &mut dyn FnMut(Ty<'a>)) {
+    fn walk_unseen(&self, ty: Ty<'a>, seen: &mut Seen, visit: &mut dyn FnMut(Ty<'a>)) {
         if seen.first_visit(self.follow(ty)) {
             let ty = self.normalize(ty);
             visit(ty);
@@ -81,7 +85,7 @@ impl<'a> Elaborator<'a> {
     }
 
     /// The unfilled holes, each once, from left to right.
-    pub fn holes_in(&mut self, ty: Ty<'a>) -> Vec<Hole> {
+    pub fn holes_in(&self, ty: Ty<'a>) -> Vec<Hole> {
         let (mut holes, mut found) = (Vec::new(), FxHashSet::default());
         self.walk(ty, &mut |part| {
             if let Type::Hole(hole) = *part
@@ -94,7 +98,7 @@ impl<'a> Elaborator<'a> {
     }
 
     /// Those of `variables` that occur, from left to right: the canonical order of a binder.
-    pub fn occurring(&mut self, variables: &[Variable], ty: Ty<'a>) -> &'a [Variable] {
+    pub fn occurring(&self, variables: &[Variable], ty: Ty<'a>) -> &'a [Variable] {
         if variables.is_empty() {
             return &[];
         }
@@ -110,18 +114,29 @@ impl<'a> Elaborator<'a> {
         self.slice(&found)
     }
 
-    pub fn has_error(&mut self, ty: Ty<'a>) -> bool {
+    pub fn has_error(&self, ty: Ty<'a>) -> bool {
         let mut found = false;
         self.walk(ty, &mut |part| found |= matches!(part, Type::Error));
         found
     }
 
+    /// The effects of the arrows in a type, from left to right.
+    pub fn effects_in(&self, ty: Ty<'a>) -> Vec<Effect> {
+        let mut effects = Vec::new();
+        self.walk(ty, &mut |part| {
+            if let Type::Function(function) = part {
+                effects.push(self.effects.known(function.effect));
+            }
+        });
+        effects
+    }
+
     /// The number of parts when written out, up to a little over `SIZE_LIMIT`.
-    pub fn size(&mut self, ty: Ty<'a>) -> usize {
+    pub fn size(&self, ty: Ty<'a>) -> usize {
         self.size_with(ty, &mut FxHashMap::default())
     }
 
-    fn size_with(&mut self, ty: Ty<'a>, sizes: &mut FxHashMap<usize, usize>) -> usize {
+    fn size_with(&self, ty: Ty<'a>, sizes: &mut FxHashMap<usize, usize>) -> usize {
         let key = address(self.follow(ty));
         let ty = self.normalize(ty);
         // A data type is written once, not with each of its constructors.
@@ -144,16 +159,16 @@ impl<'a> Elaborator<'a> {
 
     /// Calls `visit` on each `T` of a `[= T]` that is reached through fields and pure arrows alone,
     /// with the fields on the way. Roots can stand nowhere else.
-    pub fn each_type_member(&mut self, ty: Ty<'a>, visit: &mut dyn FnMut(&mut Self, &[Field<'a>], Ty<'a>)) {
+    pub fn each_type_member(&self, ty: Ty<'a>, visit: &mut dyn FnMut(&[Field<'a>], Ty<'a>)) {
         self.type_members_below(ty, &mut Vec::new(), &mut Seen::default(), visit);
     }
 
     fn type_members_below(
-        &mut self,
+        &self,
         ty: Ty<'a>,
         path: &mut Vec<Field<'a>>,
         seen: &mut Seen,
-        visit: &mut dyn FnMut(&mut Self, &[Field<'a>], Ty<'a>),
+        visit: &mut dyn FnMut(&[Field<'a>], Ty<'a>),
     ) {
         let ty = self.follow(ty);
         if !seen.first_visit(ty) {
@@ -162,7 +177,7 @@ impl<'a> Elaborator<'a> {
         grow(|| match *ty {
             Type::Proxy(member) => {
                 let member = self.normalize(member);
-                visit(self, path, member);
+                visit(path, member);
             }
             Type::Record(fields) => {
                 for &field in fields {
@@ -182,6 +197,15 @@ impl<'a> Elaborator<'a> {
         });
     }
 
+    /// Whether the type has a root whose implementation is still to be found.
+    pub fn has_open_roots(&self, ty: Ty<'a>, sealing: Option<SealingId>) -> bool {
+        let mut found = false;
+        self.each_type_member(ty, &mut |_, member| {
+            found = found || self.unfold(member, sealing).unwrap_or(member).head_hole().is_some();
+        });
+        found
+    }
+
     /// Whether it is the type of a type, or of a function that gives one.
     pub fn is_type_of_type(&self, mut ty: Ty<'a>) -> bool {
         loop {
@@ -191,6 +215,11 @@ impl<'a> Elaborator<'a> {
                 ref end => return matches!(end, Type::Proxy(_)),
             }
         }
+    }
+
+    /// Whether it is the type of a type or of a type constructor, as in `type t a`.
+    pub fn declares_type(&self, ty: Ty<'a>) -> bool {
+        self.is_type_of_type(ty) && !self.follow(ty).is_implicit()
     }
 
     /// Whether every arrow down to its final result is pure.

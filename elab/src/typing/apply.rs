@@ -4,14 +4,15 @@ use r1ml_fc as fc;
 use r1ml_frontend::Span;
 use r1ml_frontend::ast::{self, ExprKind, Operator, TypeKind};
 
-use super::{Goal, Typed};
+use super::Direction;
 use crate::Elaborator;
-use crate::output::{Code, Conversion, Term};
-use crate::report::{Call, Error, Origin};
-use crate::scope::{Env, Kind, Place, Skip, is_path};
+use crate::output::{Code, Conversion, Term, Writer};
+use crate::report::Error;
+use crate::scope::{Skip, is_path};
+use crate::table::{Call, Env, Origin, Place, Sort, Typed};
 use crate::types::{ERROR, Effect, Function, Ty, Type, Variable};
 
-type Saturate<'a> = &'a dyn Fn(&mut Elaborator<'a>, &'a [Term<'a>]) -> Term<'a>;
+type Saturate<'a> = &'a dyn Fn(&mut Writer<'_, 'a>, &'a [Term<'a>]) -> Term<'a>;
 
 /// An operator, primitive or constructor: a function that has a term of its own once it has all its arguments.
 #[derive(Clone, Copy)]
@@ -28,6 +29,8 @@ pub struct Head<'a> {
     pub name: Option<&'a str>,
     /// Where the function is written; an operator has no place worth pointing at.
     pub span: Option<Span>,
+    /// It is in the caller's own group.
+    pub is_recursive: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -54,15 +57,19 @@ struct Stage<'a> {
     opened: &'a [Variable],
 }
 
-/// An argument that is matched after the others (Types rule 5).
+/// An argument that is matched after the others.
 struct Postponed<'a> {
     index: usize,
-    goal: Goal<'a>,
+    direction: Direction<'a>,
 }
 
 impl<'a> Head<'a> {
     pub fn operator(name: &'a str, callee: Callee<'a>) -> Head<'a> {
-        Head { function: HeadFunction::Callee(callee), name: Some(name), span: None }
+        Head { function: HeadFunction::Callee(callee), name: Some(name), span: None, is_recursive: false }
+    }
+
+    pub fn unnamed(function: Typed<'a>, span: Option<Span>) -> Head<'a> {
+        Head { function: HeadFunction::Value(function), name: None, span, is_recursive: false }
     }
 }
 
@@ -81,13 +88,16 @@ impl<'a> Elaborator<'a> {
         &self,
         ty: Ty<'a>,
         arity: usize,
-        saturate: impl Fn(&mut Self, &'a [Term<'a>]) -> Term<'a> + Copy + 'a,
+        saturate: impl Fn(&mut Writer<'_, 'a>, &'a [Term<'a>]) -> Term<'a> + Copy + 'a,
     ) -> Callee<'a> {
         Callee { ty, arity, saturate: self.arena.alloc(saturate) }
     }
 
     pub fn callee_value(&self, callee: Callee<'a>) -> Typed<'a> {
-        Typed::pure(self.code(move |this| this.curried(callee.ty, callee.arity, callee.saturate)), callee.ty)
+        Typed::pure(
+            self.recipes.code(move |this| this.curried(callee.ty, callee.arity, callee.saturate)),
+            callee.ty,
+        )
     }
 
     /// `expr` applied to its own arguments, if it has any, and then to `piped`.
@@ -95,7 +105,7 @@ impl<'a> Elaborator<'a> {
         &mut self,
         expr: &'a ast::Expr<'a>,
         piped: Option<Argument<'a>>,
-        goal: Goal<'a>,
+        direction: Direction<'a>,
         env: Env<'a>,
     ) -> Typed<'a> {
         let (function, written) = if let ExprKind::Apply(function, written) = expr.kind {
@@ -119,19 +129,11 @@ impl<'a> Elaborator<'a> {
                     _ => "",
                 };
                 let place = self.resolve(function, Skip::Nothing, at_function);
-                Head {
-                    function: self.head_at(place, at_function),
-                    name: Some(self.join_path(module, name.text)),
-                    span: Some(function.span),
-                }
+                self.head_at(place, Some(self.table.join_path(module, name.text)), at_function)
             }
-            _ => Head {
-                function: HeadFunction::Value(self.infer(function, env)),
-                name: None,
-                span: Some(function.span),
-            },
+            _ => Head::unnamed(self.infer(function, env), Some(function.span)),
         };
-        self.apply(head, &arguments, goal, env)
+        self.apply(head, &arguments, direction, env)
     }
 
     /// `argument |> function`
@@ -139,31 +141,42 @@ impl<'a> Elaborator<'a> {
         &mut self,
         argument: &'a ast::Expr<'a>,
         function: &'a ast::Expr<'a>,
-        goal: Goal<'a>,
+        direction: Direction<'a>,
         env: Env<'a>,
     ) -> Typed<'a> {
         let value = self.infer(argument, env);
-        let variable = self.term_variable(Operator::Pipe.text());
-        let piped = Argument::Piped(
-            Typed::pure(self.constant(self.variable_term(variable)), value.ty),
-            argument.span,
-        );
-        let call = self.application(function, Some(piped), goal, env.at(function.span));
+        let variable = self.variables.fresh(Operator::Pipe.text());
+        let piped = Argument::Piped(Typed::pure(self.recipes.variable(variable), value.ty), argument.span);
+        let call = self.application(function, Some(piped), direction, env.at(function.span));
         Typed {
-            code: self.let_code(&[(variable, value.ty, value.code)], call.code),
+            code: self.recipes.let_code(&[(variable, value.ty, value.code)], call.code),
             ty: call.ty,
             effect: self.join_effects(value.effect, call.effect),
         }
     }
 
-    pub fn head_at(&mut self, place: Place<'a>, env: Env<'a>) -> HeadFunction<'a> {
+    /// The function that is written at `env.span`.
+    pub fn head_at(&mut self, place: Place<'a>, name: Option<&'a str>, env: Env<'a>) -> Head<'a> {
+        let function = self.function_at(place, env);
+        self.note_type(
+            env.span,
+            match function {
+                HeadFunction::Value(typed) => typed.ty,
+                HeadFunction::Callee(callee) => callee.ty,
+            },
+        );
+        let is_recursive = matches!(place, Place::Definition(id) if self.table[id].is_being_inferred());
+        Head { function, name, span: Some(env.span), is_recursive }
+    }
+
+    fn function_at(&mut self, place: Place<'a>, env: Env<'a>) -> HeadFunction<'a> {
         if let Place::Definition(id) = place
-            && let Kind::Primitive(primitive) = self.definitions[id].kind
+            && let Sort::Primitive(primitive) = self.table[id].sort
         {
             return HeadFunction::Callee(self.primitive_callee(primitive, env));
         }
         let typed = self.read(place, env);
-        match self.follow(typed.ty) {
+        match self.types.follow(typed.ty) {
             Type::Constructor(..) | Type::Exception(_) => {
                 HeadFunction::Callee(self.constructor_callee(typed, env))
             }
@@ -171,12 +184,12 @@ impl<'a> Elaborator<'a> {
         }
     }
 
-    /// The goal is only a hint: the result still has to meet it.
+    /// The expected type is only a hint: the result still has to meet it.
     pub fn apply(
         &mut self,
         head: Head<'a>,
         arguments: &[Argument<'a>],
-        goal: Goal<'a>,
+        direction: Direction<'a>,
         env: Env<'a>,
     ) -> Typed<'a> {
         let (function, saturated) = match head.function {
@@ -189,18 +202,19 @@ impl<'a> Elaborator<'a> {
         let (mut stages, mut postponed) = (Vec::<Stage>::new(), Vec::new());
         let (mut anticipated, mut first) = (None, None);
         for (index, &argument) in arguments.iter().enumerate() {
-            if self.normalize(ty).head_hole().is_some() {
+            if self.types.normalize(ty).head_hole().is_some() {
                 self.catch_up(&mut postponed, arguments, &mut stages, &mut effect, env);
             }
             let Some((called, focalization)) = self.function_for(ty, argument, env) else {
                 self.catch_up(&mut postponed, arguments, &mut stages, &mut effect, env);
                 // Worded first, since excusing the arguments may put errors into the type.
-                let error = (!self.has_error(ty)).then(|| self.not_a_function(head, ty, index, argument));
+                let error =
+                    (!self.types.has_error(ty)).then(|| self.not_a_function(head, ty, index, argument));
                 for &argument in &arguments[index..] {
-                    self.argument(argument, Goal::check(ERROR, Origin::Unknown), env);
+                    self.argument(argument, Direction::check(ERROR, Origin::Unknown), env);
                 }
                 // Reported last, since an unknown name here, such as `mod`, says more.
-                if self.claim(env.span)
+                if self.diagnostics.claim(env.span)
                     && let Some(error) = error
                 {
                     self.report(argument.span(), error);
@@ -208,12 +222,12 @@ impl<'a> Elaborator<'a> {
                 return self.error_value();
             };
             if index == 0 {
-                anticipated = self.anticipate(called, arguments.len(), goal, env);
+                anticipated = self.anticipate(called, arguments.len(), direction, env);
                 first = Some((argument.span(), called.parameter))
                     .filter(|_| !matches!(called.parameter, Type::Builtin(_)));
             }
             let origin = match (anticipated, head.span) {
-                // In `Some x`, it is the goal that asks a type of `x`.
+                // In `Some x`, it is the expected type that asks a type of `x`.
                 (Some(origin), _) if saturated.is_some() && matches!(called.parameter, Type::Hole(_)) => {
                     origin
                 }
@@ -222,6 +236,7 @@ impl<'a> Elaborator<'a> {
                     name: head.name,
                     function: span,
                     function_type: function.ty,
+                    is_recursive: head.is_recursive,
                     index,
                     parameter: called.parameter,
                 })),
@@ -231,17 +246,17 @@ impl<'a> Elaborator<'a> {
                     first: first.filter(|_| index > 0),
                 },
             };
-            let goal = Goal::check(called.parameter, origin);
+            let direction = Direction::check(called.parameter, origin);
             let mut code = self.error_value().code;
             if index + 1 < arguments.len() && self.can_postpone(called.parameter, env) {
-                postponed.push(Postponed { index, goal });
+                postponed.push(Postponed { index, direction });
             } else {
-                let typed = self.argument(argument, goal, env);
+                let typed = self.argument(argument, direction, env);
                 (code, effect) = (typed.code, self.join_effects(effect, typed.effect));
             }
             effect = self.join_effects(effect, called.effect.at(env.span));
             let opened;
-            (opened, ty) = match *self.follow(called.result) {
+            (opened, ty) = match *self.types.follow(called.result) {
                 Type::Exists(bound, body) => self.open_package(bound, body, env.path, env),
                 _ => (&[][..], called.result),
             };
@@ -262,17 +277,17 @@ impl<'a> Elaborator<'a> {
         let (ty, conversion) =
             if by_hand { self.focalize_quantifiers(ty, env) } else { self.focalize(ty, env) };
         if let (Type::Hole(hole), false) = (*ty, by_hand) {
-            self.articulate(hole, ERROR);
+            self.types.articulate(hole, ERROR);
         }
-        match *self.follow(ty) {
+        match *self.types.follow(ty) {
             Type::Function(function) if function.implicit == by_hand => Some((*function, conversion)),
             // An application of a hole, which is to be a function.
             ref flexible @ Type::Apply(..) if flexible.head_hole().is_some() && !by_hand => {
-                let (parameter, result) = (self.new_hole(env), self.new_hole(env));
+                let (parameter, result) = (self.types.new_hole(env), self.types.new_hole(env));
                 let function =
                     Function { name: None, implicit: false, parameter, effect: Effect::IMPURE, result };
-                let cast = self.coerce(ty, self.function(function), Origin::Unknown, env);
-                Some((function, self.compose(conversion, cast)))
+                let cast = self.coerce(ty, self.types.function(function), Origin::Unknown, env);
+                Some((function, self.recipes.compose(conversion, cast)))
             }
             _ => None,
         }
@@ -292,22 +307,22 @@ impl<'a> Elaborator<'a> {
         }
     }
 
-    /// If the call gives an application such as `list a`, which subtyping cannot change, the goal
+    /// If the call gives an application such as `list a`, which subtyping cannot change, the expected type
     /// may tell the arguments what `a` is. If it does, this gives its origin.
     fn anticipate(
         &mut self,
         mut function: Function<'a>,
         arguments: usize,
-        goal: Goal<'a>,
+        direction: Direction<'a>,
         env: Env<'a>,
     ) -> Option<Origin<'a>> {
         let expected =
-            self.expected_form(goal, env).filter(|expected| matches!(expected.ty, Type::Apply(..)))?;
+            self.expected_form(direction, env).filter(|expected| matches!(expected.ty, Type::Apply(..)))?;
         for _ in 1..arguments {
-            let Type::Function(next) = *self.follow(function.result) else { return None };
+            let Type::Function(next) = *self.types.follow(function.result) else { return None };
             function = *next;
         }
-        let result = self.reveal(function.result, env.sealing);
+        let result = self.types.reveal(function.result, env.sealing);
         let is_rigid =
             matches!(result, Type::Apply(..)) && result.head_hole().or(expected.ty.head_hole()).is_none();
         (is_rigid && self.try_equate(result, expected.ty, env)).then_some(expected.origin)
@@ -315,8 +330,8 @@ impl<'a> Elaborator<'a> {
 
     /// A parameter of function type on which no later one depends.
     fn can_postpone(&mut self, parameter: Ty<'a>, env: Env<'a>) -> bool {
-        let (_, _, body) = self.leading_quantifiers(parameter);
-        matches!(body, Type::Function(_)) && !self.has_open_roots(parameter, env)
+        let (_, _, body) = self.types.leading_quantifiers(parameter);
+        matches!(body, Type::Function(_)) && !self.types.has_open_roots(parameter, env.sealing)
     }
 
     fn catch_up(
@@ -327,17 +342,19 @@ impl<'a> Elaborator<'a> {
         effect: &mut Effect,
         env: Env<'a>,
     ) {
-        for Postponed { index, goal } in postponed.drain(..) {
-            let typed = self.argument(arguments[index], goal, env);
+        for Postponed { index, direction } in postponed.drain(..) {
+            let typed = self.argument(arguments[index], direction, env);
             stages[index].argument = typed.code;
             *effect = self.join_effects(typed.effect, *effect);
         }
     }
 
-    fn argument(&mut self, argument: Argument<'a>, goal: Goal<'a>, env: Env<'a>) -> Typed<'a> {
+    fn argument(&mut self, argument: Argument<'a>, direction: Direction<'a>, env: Env<'a>) -> Typed<'a> {
         let env = env.at(argument.span());
-        let typed = match (argument, goal.expected()) {
-            (Argument::Expr(expr) | Argument::Implicit(expr), _) => return self.expression(expr, goal, env),
+        let typed = match (argument, direction.expected()) {
+            (Argument::Expr(expr) | Argument::Implicit(expr), _) => {
+                return self.expression(expr, direction, env);
+            }
             (Argument::Piped(typed, _), _) => typed,
             (
                 Argument::Type(
@@ -354,7 +371,7 @@ impl<'a> Elaborator<'a> {
             }
             (Argument::Type(ty), _) => self.type_as_value(ty, env),
         };
-        self.meet(typed, goal, env)
+        self.meet(typed, direction, env)
     }
 
     fn spine_code(
@@ -363,7 +380,7 @@ impl<'a> Elaborator<'a> {
         saturated: Option<Callee<'a>>,
         stages: &'a [Stage<'a>],
     ) -> Code<'a> {
-        self.code(move |this| {
+        self.recipes.code(move |this| {
             let (taken, rest) = stages.split_at(saturated.map_or(0, |callee| callee.arity));
             let mut term = match saturated {
                 Some(callee) => {

@@ -1,17 +1,17 @@
-//! `if`, `match` and `try` (IFSYNTH and IFCHECK, and Types rule 6).
+//! `if`, `match` and `try` (IFSYNTH and IFCHECK, and "Branches" in docs/inference.md).
 
 use r1ml_fc as fc;
 use r1ml_frontend::Span;
 use r1ml_frontend::ast;
 
+use super::Direction;
 use super::coverage::Row;
 use super::matcher::Matcher;
 use super::pattern::Bindings;
-use super::{Goal, Typed};
 use crate::Elaborator;
-use crate::output::Code;
-use crate::report::{Origin, Refutable};
-use crate::scope::{Env, ScopeKind};
+use crate::output::{Code, Writer};
+use crate::report::Refutable;
+use crate::table::{Env, Origin, ScopeKind, Typed};
 use crate::types::{BOOL, ERROR, EXN, Effect, Ty, UNIT};
 
 /// Typed arms, but for their bodies.
@@ -27,13 +27,13 @@ impl<'a> Elaborator<'a> {
         condition: &'a ast::Expr<'a>,
         then: &'a ast::Expr<'a>,
         otherwise: &'a ast::Expr<'a>,
-        goal: Goal<'a>,
+        direction: Direction<'a>,
         env: Env<'a>,
     ) -> Typed<'a> {
-        let condition = self.expression(condition, Goal::check(BOOL, Origin::Condition), env);
+        let condition = self.expression(condition, Direction::check(BOOL, Origin::Condition), env);
         let branches =
-            [then, otherwise].map(|branch| (self.expression(branch, goal, env), result_span(branch)));
-        let (branches, ty) = self.merge(branches.into(), goal, Origin::Branch, env);
+            [then, otherwise].map(|branch| (self.expression(branch, direction, env), result_span(branch)));
+        let (branches, ty) = self.merge(branches.into(), direction, Origin::Branch, env);
         self.if_then_else(condition, branches[0], branches[1], ty)
     }
 
@@ -43,9 +43,9 @@ impl<'a> Elaborator<'a> {
         then: &'a ast::Expr<'a>,
         env: Env<'a>,
     ) -> Typed<'a> {
-        let condition = self.expression(condition, Goal::check(BOOL, Origin::Condition), env);
-        let then = self.expression(then, Goal::check(UNIT, Origin::NoElse), env);
-        self.if_then_else(condition, then, Typed::pure(self.constant(fc::Term::UNIT), UNIT), UNIT)
+        let condition = self.expression(condition, Direction::check(BOOL, Origin::Condition), env);
+        let then = self.expression(then, Direction::check(UNIT, Origin::NoElse), env);
+        self.if_then_else(condition, then, Typed::pure(Code::Done(fc::Term::UNIT), UNIT), UNIT)
     }
 
     pub fn if_then_else(
@@ -56,7 +56,7 @@ impl<'a> Elaborator<'a> {
         ty: Ty<'a>,
     ) -> Typed<'a> {
         let (parts, effect) = self.gather(&[condition, then, otherwise]);
-        let code = self.code(move |this| {
+        let code = self.recipes.code(move |this| {
             let (parts, ty) = (this.build_all(parts), this.export(ty));
             this.term(fc::Term::If { condition: parts[0], then: parts[1], otherwise: parts[2], ty })
         });
@@ -67,11 +67,11 @@ impl<'a> Elaborator<'a> {
     pub fn merge(
         &mut self,
         branches: Vec<(Typed<'a>, Span)>,
-        goal: Goal<'a>,
+        direction: Direction<'a>,
         origin: fn(Span) -> Origin<'a>,
         env: Env<'a>,
     ) -> (Vec<Typed<'a>>, Ty<'a>) {
-        if let Some(expected) = goal.expected() {
+        if let Some(expected) = direction.expected() {
             return (branches.into_iter().map(|(branch, _)| branch).collect(), expected.ty);
         }
         let ty = self.join_all(&branches, origin, env).unwrap_or(UNIT);
@@ -99,14 +99,15 @@ impl<'a> Elaborator<'a> {
     ) -> Option<Ty<'a>> {
         let &(Typed { mut ty, .. }, mut source) = branches.first()?;
         for &(branch, span) in &branches[1..] {
-            if self.normalize(ty).head_hole().is_some() && self.normalize(branch.ty).head_hole().is_none() {
+            if self.types.normalize(ty).head_hole().is_some()
+                && self.types.normalize(branch.ty).head_hole().is_none()
+            {
                 source = span;
             }
-            self.steps = 0;
             match self.join(ty, branch.ty, env.at(span)) {
                 Ok(joined) => ty = joined,
                 Err(failure) => {
-                    self.report_mismatch(&failure, branch.ty, ty, origin(source), env.at(span));
+                    self.reporter().mismatch(&failure, branch.ty, ty, origin(source), env.at(span));
                     return Some(ERROR);
                 }
             }
@@ -115,30 +116,30 @@ impl<'a> Elaborator<'a> {
     }
 
     fn meet_all(&mut self, branches: Vec<(Typed<'a>, Span)>, ty: Ty<'a>, env: Env<'a>) -> Vec<Typed<'a>> {
-        let goal = Goal::check(ty, Origin::Unknown);
-        branches.into_iter().map(|(branch, span)| self.meet(branch, goal, env.at(span))).collect()
+        let direction = Direction::check(ty, Origin::Unknown);
+        branches.into_iter().map(|(branch, span)| self.meet(branch, direction, env.at(span))).collect()
     }
 
     pub fn match_with(
         &mut self,
         scrutinee: &'a ast::Expr<'a>,
         arms: &'a [ast::Arm<'a>],
-        goal: Goal<'a>,
+        direction: Direction<'a>,
         env: Env<'a>,
     ) -> Typed<'a> {
         let subject = self.infer(scrutinee, env);
         let (subject_ty, conversion) = self.instantiate_subject(subject.ty, env);
-        let subject_code = self.converted(conversion, subject.code);
+        let subject_code = self.recipes.converted(conversion, subject.code);
         let refutable = (Refutable::Match, env.span.to(scrutinee.span));
-        let Arms { heads, bindings, bodies } = self.arms(arms, subject_ty, Some(refutable), goal, env);
-        let (bodies, ty) = self.merge(bodies, goal, Origin::Branch, env);
+        let Arms { heads, bindings, bodies } = self.arms(arms, subject_ty, Some(refutable), direction, env);
+        let (bodies, ty) = self.merge(bodies, direction, Origin::Branch, env);
         let (bodies, effect) = self.gather(&bodies);
         let effect = [subject.effect, bindings.effect, effect]
             .into_iter()
             .fold(Effect::Pure, |a, b| self.join_effects(a, b));
         let reads = self.slice(&bindings.reads);
-        let code = self.code(move |this| {
-            let (scrutinee, arms) = (this.build(subject_code), this.build_arms(heads, bodies));
+        let code = self.recipes.code(move |this| {
+            let (scrutinee, arms) = (this.build(subject_code), write_arms(this, heads, bodies));
             this.match_term(reads, (scrutinee, subject_ty), arms, ty)
         });
         Typed { code, ty, effect }
@@ -148,16 +149,16 @@ impl<'a> Elaborator<'a> {
         &mut self,
         body: &'a ast::Expr<'a>,
         arms: &'a [ast::Arm<'a>],
-        goal: Goal<'a>,
+        direction: Direction<'a>,
         env: Env<'a>,
     ) -> Typed<'a> {
-        let first = (self.expression(body, goal, env), result_span(body));
-        let Arms { heads, bindings, mut bodies } = self.arms(arms, EXN, None, goal, env);
+        let first = (self.expression(body, direction, env), result_span(body));
+        let Arms { heads, bindings, mut bodies } = self.arms(arms, EXN, None, direction, env);
         bodies.insert(0, first);
-        let (bodies, ty) = self.merge(bodies, goal, Origin::Branch, env);
+        let (bodies, ty) = self.merge(bodies, direction, Origin::Branch, env);
         let (bodies, effect) = self.gather(&bodies);
         let reads = self.slice(&bindings.reads);
-        let code = self.code(move |this| {
+        let code = self.recipes.code(move |this| {
             let (body, result) = (this.build(bodies[0]), this.export(ty));
             let exception = this.term_variable("exception");
             let caught = this.variable_term(exception);
@@ -166,7 +167,7 @@ impl<'a> Elaborator<'a> {
                 this.slice(&[result]),
                 this.slice(&[caught]),
             ));
-            let mut arms = this.build_arms(heads, &bodies[1..]);
+            let mut arms = write_arms(this, heads, &bodies[1..]);
             arms.push(fc::Arm { pattern: &fc::Pattern::Wildcard, guard: None, body: again });
             let handler = this.match_term(reads, (caught, EXN), arms, ty);
             this.term(fc::Term::Try { body, exception, handler, ty: result })
@@ -179,39 +180,27 @@ impl<'a> Elaborator<'a> {
         arms: &'a [ast::Arm<'a>],
         subject: Ty<'a>,
         refutable: Option<(Refutable, Span)>,
-        goal: Goal<'a>,
+        direction: Direction<'a>,
         env: Env<'a>,
     ) -> Arms<'a> {
         let mut bindings = Bindings::default();
         let (mut heads, mut rows, mut bodies) = (Vec::new(), Vec::new(), Vec::new());
         for arm in arms {
-            let inner = self.enter_scope(ScopeKind::Variables, env);
+            let inner = self.table.enter_scope(ScopeKind::Variables, env);
             let matcher = self.check_pattern(arm.pattern, subject, &mut bindings, inner);
-            let guard =
-                arm.guard.map(|guard| self.expression(guard, Goal::check(BOOL, Origin::Condition), inner));
+            let guard = arm
+                .guard
+                .map(|guard| self.expression(guard, Direction::check(BOOL, Origin::Condition), inner));
             bindings.effect =
                 self.join_effects(bindings.effect, guard.map_or(Effect::Pure, |guard| guard.effect));
             heads.push((matcher, guard.map(|guard| guard.code)));
             rows.push(Row { pattern: matcher.outline, guarded: guard.is_some(), span: arm.pattern.span });
-            bodies.push((self.expression(arm.body, goal, inner), result_span(arm.body)));
+            bodies.push((self.expression(arm.body, direction, inner), result_span(arm.body)));
         }
         if !bindings.faulty {
             self.check_coverage(&rows, refutable);
         }
         Arms { heads: self.slice(&heads), bindings, bodies }
-    }
-
-    fn build_arms(
-        &mut self,
-        heads: &[(Matcher<'a>, Option<Code<'a>>)],
-        bodies: &[Code<'a>],
-    ) -> Vec<fc::Arm<'a>> {
-        let arm = |(&(matcher, guard), &body): (&(Matcher<'a>, Option<Code<'a>>), _)| fc::Arm {
-            pattern: self.build_pattern(matcher),
-            guard: guard.map(|guard| self.build(guard)),
-            body: self.build(body),
-        };
-        heads.iter().zip(bodies).map(arm).collect()
     }
 }
 
@@ -221,4 +210,17 @@ fn result_span(mut expr: &ast::Expr<'_>) -> Span {
         expr = last;
     }
     expr.span
+}
+
+fn write_arms<'a>(
+    writer: &mut Writer<'_, 'a>,
+    heads: &[(Matcher<'a>, Option<Code<'a>>)],
+    bodies: &[Code<'a>],
+) -> Vec<fc::Arm<'a>> {
+    let arm = |(&(matcher, guard), &body): (&(Matcher<'a>, Option<Code<'a>>), _)| fc::Arm {
+        pattern: matcher.write(writer),
+        guard: guard.map(|guard| writer.build(guard)),
+        body: writer.build(body),
+    };
+    heads.iter().zip(bodies).map(arm).collect()
 }

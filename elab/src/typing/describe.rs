@@ -3,11 +3,11 @@
 
 use r1ml_fc::{self as fc, Builtin};
 
-use super::DataId;
 use crate::Elaborator;
-use crate::output::{Code, Term};
-use crate::scope::{Env, Kind, ScopeKind};
-use crate::types::{Data, Effect, STRING, Ty, Type};
+use crate::output::{Code, Term, Writer};
+use crate::scope::Known;
+use crate::table::Env;
+use crate::types::{Data, DataId, Effect, STRING, Ty, Type};
 
 /// Every exception carries its describer, so these keep it small: how deep it looks, and about how many
 /// parts of types it looks at.
@@ -34,11 +34,11 @@ impl<'a> Elaborator<'a> {
     pub fn exception_describer(&mut self, name: &'a str, arguments: &'a [Ty<'a>], env: Env<'a>) -> Code<'a> {
         let template =
             self.call_template(name, arguments, &mut Walk { env, depth: 0, parts: 0, opened: Vec::new() });
-        self.describer_of_parts(self.ty(Type::Tuple(arguments)), template)
+        self.describer_of_parts(self.types.ty(Type::Tuple(arguments)), template)
     }
 
     fn describer(&mut self, ty: Ty<'a>, walk: &mut Walk<'a>) -> Code<'a> {
-        let (form, function) = (self.reveal(ty, walk.env.sealing), self.describing(ty));
+        let (form, function) = (self.types.reveal(ty, walk.env.sealing), self.describing(ty));
         (walk.depth, walk.parts) = (walk.depth + 1, walk.parts + 1);
         let code = match *form {
             Type::Builtin(builtin) => self.base_describer(builtin, form, walk.env),
@@ -47,22 +47,22 @@ impl<'a> Elaborator<'a> {
         };
         walk.depth -= 1;
         match code {
-            Some(code) => self.cast_code(code, self.describing(form), function, walk.env),
-            None => self.code(move |this| this.lambda(function, |this, _| this.text("_"))),
+            Some(code) => self.recipes.cast_code(code, self.describing(form), function, walk.env),
+            None => self.recipes.code(move |this| this.lambda(function, |this, _| text(this, "_"))),
         }
     }
 
     fn base_describer(&mut self, builtin: Builtin, ty: Ty<'a>, env: Env<'a>) -> Option<Code<'a>> {
-        let name = match builtin {
-            Builtin::Int => "describeInt",
-            Builtin::Float => "describeFloat",
-            Builtin::Char => "describeChar",
-            Builtin::String => "describeString",
-            Builtin::Bool => "describeBool",
-            Builtin::Exn => "describeException",
+        let known = match builtin {
+            Builtin::Int => Known::DescribeInt,
+            Builtin::Float => Known::DescribeFloat,
+            Builtin::Char => Known::DescribeChar,
+            Builtin::String => Known::DescribeString,
+            Builtin::Bool => Known::DescribeBool,
+            Builtin::Exn => Known::DescribeException,
             _ => return None,
         };
-        Some(self.library_value(name, self.describing(ty), env))
+        Some(self.known_value(known, self.describing(ty), env))
     }
 
     fn compound_describer(&mut self, ty: Ty<'a>, walk: &mut Walk<'a>) -> Option<Code<'a>> {
@@ -79,10 +79,10 @@ impl<'a> Elaborator<'a> {
                 Template { parts: self.slice(&parts), end: "}" }
             }
             (Type::Builtin(Builtin::Array), &[element]) => {
-                return Some(self.container_describer("describeArray", ty, element, walk));
+                return Some(self.container_describer(Known::DescribeArray, ty, element, walk));
             }
-            _ if let Some(element) = self.list_element(ty) => {
-                return Some(self.container_describer("describeList", ty, element, walk));
+            _ if let Some(element) = self.types.list_element(ty) => {
+                return Some(self.container_describer(Known::DescribeList, ty, element, walk));
             }
             _ => return self.data_describer(ty, walk),
         };
@@ -91,36 +91,36 @@ impl<'a> Elaborator<'a> {
 
     fn container_describer(
         &mut self,
-        name: &'static str,
+        known: Known,
         ty: Ty<'a>,
         element: Ty<'a>,
         walk: &mut Walk<'a>,
     ) -> Code<'a> {
         let each = self.describer(element, walk);
-        let function = self.arrow(self.describing(element), Effect::IMPURE, self.describing(ty));
-        let whole = self.library_value(name, function, walk.env);
-        self.code(move |this| {
+        let function = self.types.arrow(self.describing(element), Effect::IMPURE, self.describing(ty));
+        let whole = self.known_value(known, function, walk.env);
+        self.recipes.code(move |this| {
             let (whole, each) = (this.build(whole), this.build(each));
             this.call(whole, &[each])
         })
     }
 
     fn data_describer(&mut self, ty: Ty<'a>, walk: &mut Walk<'a>) -> Option<Code<'a>> {
-        let (id, data) = self.defined_data(ty, walk.env).filter(|(id, _)| !walk.opened.contains(id))?;
+        let (id, data) = self.defined_data(ty).filter(|(id, _)| !walk.opened.contains(id))?;
         walk.parts += data.variants.len();
         let (type_arguments, mut variants) = (ty.spine().1, Vec::new());
         walk.opened.push(id);
         for variant in data.variants {
-            let arguments = self.substitute_all(variant.arguments, data.parameters, type_arguments);
+            let arguments = self.types.substitute_all(variant.arguments, data.parameters, type_arguments);
             variants.push((arguments, self.call_template(variant.name, arguments, walk)));
         }
         walk.opened.pop();
         let (variants, function) = (self.slice(&variants), self.describing(ty));
-        Some(self.code(move |this| {
+        Some(self.recipes.code(move |this| {
             let (witness, type_arguments) = (this.witness(id), this.export_all(type_arguments));
             let arms = variants.iter().enumerate().map(|(index, &(arguments, template))| {
                 let constructor = fc::Constructor { witness, type_arguments, index, arities: data.arities };
-                this.describing_arm(this.arena.alloc(constructor), arguments, template)
+                describing_arm(this, this.arena.alloc(constructor), arguments, template)
             });
             let arms: Vec<_> = arms.collect();
             this.lambda(function, |this, scrutinee| {
@@ -131,38 +131,12 @@ impl<'a> Elaborator<'a> {
     }
 
     /// The `data` of a type, unless a signature has only declared it or a functor has made it.
-    fn defined_data(&mut self, ty: Ty<'a>, env: Env<'a>) -> Option<(DataId, &'a Data<'a>)> {
-        let head = ty.head_variable().filter(|&head| self.info(head).lifted == 0)?;
-        let (id, definition) =
-            self.data.iter().find(|(_, data)| (data.original, data.current) == (head, head))?;
-        let (syntax, name) = definition.syntax?;
-        let home = &self.scopes[self.definitions[name].home];
-        let &first = home.names.get(syntax.variants.first()?.name.text)?;
-        if matches!(home.kind, ScopeKind::Signature(..))
-            || !matches!(self.definitions[first].kind, Kind::Constructor(own, _) if own == id)
-        {
-            return None;
-        }
-        let Type::Constructor(&Type::Data(data), _) = *self.declared_type(first, env.span) else {
-            return None;
-        };
-        (data.parameters.len() == ty.spine().1.len()).then_some((id, data))
-    }
-
-    fn describing_arm(
-        &mut self,
-        constructor: &'a fc::Constructor<'a>,
-        arguments: &[Ty<'a>],
-        template: Template<'a>,
-    ) -> fc::Arm<'a> {
-        let (mut patterns, mut values) = (Vec::new(), Vec::new());
-        for argument in arguments {
-            let (variable, ty) = (self.term_variable("argument"), self.export(argument));
-            patterns.push(&*self.arena.alloc(fc::Pattern::Bind(variable, ty, &fc::Pattern::Wildcard)));
-            values.push(self.variable_term(variable));
-        }
-        let pattern = self.arena.alloc(fc::Pattern::Construct(constructor, self.slice(&patterns)));
-        fc::Arm { pattern, guard: None, body: self.filled(template, |_, index| values[index]) }
+    fn defined_data(&mut self, ty: Ty<'a>) -> Option<(DataId, &'a Data<'a>)> {
+        let head = self.types.info(ty.head_variable()?);
+        let nominal =
+            head.data.filter(|&nominal| head.lifted == 0 && self.types.nominal(nominal).is_defined)?;
+        let data = self.variants_of(nominal)?;
+        (data.parameters.len() == ty.spine().1.len()).then_some((nominal, data))
     }
 
     /// `name(first, second, …)`, or the name alone.
@@ -178,30 +152,50 @@ impl<'a> Elaborator<'a> {
     /// For a tuple or a record.
     fn describer_of_parts(&self, ty: Ty<'a>, template: Template<'a>) -> Code<'a> {
         let function = self.describing(ty);
-        self.code(move |this| {
+        self.recipes.code(move |this| {
             this.lambda(function, |this, whole| {
-                this.filled(template, |this, index| this.term(fc::Term::Project(whole, index)))
+                filled(this, template, |this, index| this.term(fc::Term::Project(whole, index)))
             })
         })
     }
 
-    fn filled(&mut self, template: Template<'a>, part: impl Fn(&Self, usize) -> Term<'a>) -> Term<'a> {
-        let mut text = self.text(template.end);
-        for (index, &(before, describer)) in template.parts.iter().enumerate().rev() {
-            let describer = self.build(describer);
-            let described = self.call(describer, &[part(self, index)]);
-            for piece in [described, self.text(before)] {
-                text = self.primitive(fc::Primitive::StringConcatenate, &[piece, text]);
-            }
-        }
-        text
-    }
-
     fn describing(&self, ty: Ty<'a>) -> Ty<'a> {
-        self.arrow(ty, Effect::IMPURE, STRING)
+        self.types.arrow(ty, Effect::IMPURE, STRING)
     }
+}
 
-    fn text(&self, text: &'a str) -> Term<'a> {
-        self.term(fc::Term::Literal(fc::Literal::String(text.as_bytes())))
+fn describing_arm<'a>(
+    writer: &mut Writer<'_, 'a>,
+    constructor: &'a fc::Constructor<'a>,
+    arguments: &[Ty<'a>],
+    template: Template<'a>,
+) -> fc::Arm<'a> {
+    let (mut patterns, mut values) = (Vec::new(), Vec::new());
+    for argument in arguments {
+        let (variable, ty) = (writer.term_variable("argument"), writer.export(argument));
+        patterns.push(&*writer.arena.alloc(fc::Pattern::Bind(variable, ty, &fc::Pattern::Wildcard)));
+        values.push(writer.variable_term(variable));
     }
+    let pattern = writer.arena.alloc(fc::Pattern::Construct(constructor, writer.slice(&patterns)));
+    fc::Arm { pattern, guard: None, body: filled(writer, template, |_, index| values[index]) }
+}
+
+fn filled<'a>(
+    writer: &mut Writer<'_, 'a>,
+    template: Template<'a>,
+    part: impl Fn(&Writer<'_, 'a>, usize) -> Term<'a>,
+) -> Term<'a> {
+    let mut whole = text(writer, template.end);
+    for (index, &(before, describer)) in template.parts.iter().enumerate().rev() {
+        let describer = writer.build(describer);
+        let described = writer.call(describer, &[part(writer, index)]);
+        for piece in [described, text(writer, before)] {
+            whole = writer.primitive(fc::Primitive::StringConcatenate, &[piece, whole]);
+        }
+    }
+    whole
+}
+
+fn text<'a>(writer: &Writer<'_, 'a>, text: &'a str) -> Term<'a> {
+    writer.term(fc::Term::Literal(fc::Literal::String(text.as_bytes())))
 }

@@ -7,11 +7,11 @@ use r1ml_frontend::ast::{self, Name, PatternKind};
 use super::coverage::{Outline, Row};
 use super::matcher::Matcher;
 use super::pattern::{Bindings, Read};
-use super::{Expected, Typed};
 use crate::Elaborator;
 use crate::output::Code;
-use crate::report::{Origin, Refutable};
-use crate::scope::{Definition, DefinitionId, Env, Progress, ScopeKind, bound_names};
+use crate::report::Refutable;
+use crate::scope::bound_names;
+use crate::table::{Definition, DefinitionId, Env, Expected, Origin, Progress, ScopeKind, Typed};
 use crate::types::{ERROR, Ty};
 
 impl<'a> Elaborator<'a> {
@@ -39,8 +39,8 @@ impl<'a> Elaborator<'a> {
         env: Env<'a>,
     ) -> Typed<'a> {
         let names = bound_names(pattern);
-        let holes: Vec<Ty> = names.iter().map(|_| self.new_hole(env)).collect();
-        self.definitions[id].job.beside = Some(self.tuple(&holes));
+        let holes: Vec<Ty> = names.iter().map(|_| self.types.new_hole(env)).collect();
+        self.table[id].job.type_in_group = Some(self.types.tuple(&holes));
         let value = match pattern.kind {
             PatternKind::Annotated(inner, annotation) => {
                 pattern = inner;
@@ -54,21 +54,19 @@ impl<'a> Elaborator<'a> {
             }
             _ => self.infer(body, env),
         };
-        let (inner, mut bindings) = (self.enter_scope(ScopeKind::Variables, env), Bindings::default());
+        let (inner, mut bindings) = (self.table.enter_scope(ScopeKind::Variables, env), Bindings::default());
         let matcher = self.check_pattern(pattern, value.ty, &mut bindings, inner);
         self.check_irrefutable(matcher, &bindings, pattern.span, Refutable::Definition);
 
-        let part = |name: &Name| match self.scopes[inner.scope]
-            .names
-            .get(name.text)
-            .map(|&id| &self.definitions[id])
+        let part = |name: &Name| match self.table[inner.scope].names.get(name.text).map(|&id| &self.table[id])
         {
-            Some(&Definition { ty: Progress::Done(ty), variable, .. }) => (ty, self.variable_term(variable)),
-            _ => (ERROR, fc::Term::UNIT),
+            Some(&Definition { ty: Progress::Done(ty), variable, .. }) => {
+                (ty, self.recipes.variable(variable))
+            }
+            _ => (ERROR, Code::Done(fc::Term::UNIT)),
         };
         let (types, parts): (Vec<Ty>, Vec<_>) = names.iter().map(part).unzip();
-        let tuple =
-            Typed::pure(self.constant(self.term(fc::Term::Tuple(self.slice(&parts)))), self.tuple(&types));
+        let tuple = Typed::pure(self.recipes.tuple_code(self.slice(&parts)), self.types.tuple(&types));
         let code =
             self.irrefutable_match(self.slice(&bindings.reads), (value.code, value.ty), matcher, tuple);
         Typed { code, ty: tuple.ty, effect: self.join_effects(value.effect, bindings.effect) }
@@ -81,10 +79,9 @@ impl<'a> Elaborator<'a> {
         matcher: Matcher<'a>,
         body: Typed<'a>,
     ) -> Code<'a> {
-        self.code(move |this| {
+        self.recipes.code(move |this| {
             let scrutinee = this.build(subject.0);
-            let arm =
-                fc::Arm { pattern: this.build_pattern(matcher), guard: None, body: this.build(body.code) };
+            let arm = fc::Arm { pattern: matcher.write(this), guard: None, body: this.build(body.code) };
             this.match_term(reads, (scrutinee, subject.1), vec![arm], body.ty)
         })
     }

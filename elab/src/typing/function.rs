@@ -1,4 +1,4 @@
-//! Functions: ABS, and the checking of a function against a type (Types rule 4).
+//! Functions: ABS, and the checking of a function against a type ("Checking inward" in docs/inference.md).
 //!
 //! A parameter's pattern cannot fail, so it is matched only once the last argument has come. That
 //! keeps a curried function a plain nest of lambdas.
@@ -7,14 +7,14 @@ use r1ml_fc as fc;
 use r1ml_frontend::Span;
 use r1ml_frontend::ast::{self, ExprKind, Parameter};
 
+use super::Direction;
 use super::matcher::Matcher;
 use super::parameter::{Binder, BoundParameter, simple_name};
 use super::pattern::{Bindings, Read};
-use super::{Expected, Goal, Typed};
-use crate::output::Code;
-use crate::report::{Error, Origin, Refutable};
-use crate::scope::{DefinitionId, Env, is_path};
-use crate::types::{ERROR, Effect, EffectId, EffectState, Function, Level, Quantifier, Ty, Type, Variable};
+use crate::report::{Error, Refutable};
+use crate::scope::is_path;
+use crate::table::{DefinitionId, Env, Expected, Origin, Typed};
+use crate::types::{Bodies, ERROR, Effect, EffectId, Function, Level, Quantifier, Ty, Type, Variable};
 use crate::{Elaborator, grow};
 
 /// What is left of a function, and what is remembered of the parameters before that.
@@ -67,12 +67,12 @@ impl<'a> Lambda<'a> {
 impl<'a> Elaborator<'a> {
     pub fn infer_function(&mut self, lambda: Lambda<'a>, env: Env<'a>) -> Typed<'a> {
         let Some(first) = lambda.parameters.first() else {
-            return self.function_body(lambda, Goal::Infer, env);
+            return self.function_body(lambda, Direction::Infer, env);
         };
         let bound = self.infer_parameter(first, false, lambda.earlier.is_some(), env);
         let (binder, inner) = (bound.binder, bound.env);
         if binder.implicit {
-            self.regions[inner.hoist].pure_within = Some(env.hoist);
+            self.types.promise_pure(inner.hoist, env.hoist);
         }
         let rest = Lambda { parameters: &lambda.parameters[1..], ..lambda };
         let (parameter, body) =
@@ -80,18 +80,22 @@ impl<'a> Elaborator<'a> {
         if binder.implicit && !self.require_pure_body(body.effect, lambda.body.span, true, Origin::Unknown) {
             return self.error_value();
         }
-        let quantified = self.regions[inner.hoist].parent.unwrap_or(env.region);
+        let quantified = self.types.region(inner.hoist).parent.unwrap_or(env.region);
         if !binder.variables.is_empty() {
             self.settle_selections_within(Env { region: quantified, ..inner });
         }
         let body = self.close_body(body, inner, env);
         let ty = self.bind_over(binder, if binder.implicit { Effect::Pure } else { body.effect }, body.ty);
         if !binder.variables.is_empty() {
-            self.lower_holes(ty, Level::MAX, env.region);
+            self.types.lower_holes(ty, Level::MAX, env.region);
         }
         let function = if let Type::Forall(_, _, function) = *ty { function } else { ty };
         Typed::pure(
-            self.abstraction(binder.variables, parameter.map(|parameter| (parameter, function)), body.code),
+            self.recipes.abstraction(
+                binder.variables,
+                parameter.map(|parameter| (parameter, function)),
+                body.code,
+            ),
             ty,
         )
     }
@@ -107,11 +111,11 @@ impl<'a> Elaborator<'a> {
         {
             lambda = Lambda { parameters, body, trusted: false, ..lambda };
         }
-        let form = self.reveal(expected.ty, env.sealing);
+        let form = self.types.reveal(expected.ty, env.sealing);
         let first = lambda.parameters.first();
         let goes_under = first.is_some() || lambda.annotation.is_none() && !is_path(lambda.body);
         let (bound, function) = match *form {
-            Type::Forall(Quantifier::Parameter, bound, function) => (bound, self.follow(function)),
+            Type::Forall(Quantifier::Parameter, bound, function) => (bound, self.types.follow(function)),
             _ => (&[][..], form),
         };
         let typed = grow(|| match (*function, first) {
@@ -124,13 +128,13 @@ impl<'a> Elaborator<'a> {
             (Type::Function(_), Some(Parameter::Explicit(_))) => {
                 self.check_under_value(lambda, bound, expected.with(function), env)
             }
-            (_, None) => self.function_body(lambda, Goal::Check(expected.with(form)), env),
+            (_, None) => self.function_body(lambda, Direction::Check(expected.with(form)), env),
             (_, Some(_)) => {
                 let typed = self.infer_function(lambda, env);
-                self.meet(typed, Goal::Check(expected.with(form)), env)
+                self.meet(typed, Direction::Check(expected.with(form)), env)
             }
         });
-        Typed { code: self.cast_code(typed.code, form, expected.ty, env), ty: expected.ty, ..typed }
+        Typed { code: self.recipes.cast_code(typed.code, form, expected.ty, env), ty: expected.ty, ..typed }
     }
 
     /// Against `'a => T`, whether or not the function names that parameter.
@@ -142,9 +146,9 @@ impl<'a> Elaborator<'a> {
         env: Env<'a>,
     ) -> Typed<'a> {
         let inner = self.enter_body(env);
-        let (variables, ty) = self.freshen(bound, body.ty, inner.region);
-        let region = &mut self.regions[inner.hoist];
-        (region.parameters, region.pure_within) = (variables, Some(env.hoist));
+        let (variables, ty) = self.types.freshen(bound, body.ty, inner.region);
+        self.types.set_parameters(inner.hoist, variables);
+        self.types.promise_pure(inner.hoist, env.hoist);
         let inner = self.enter_parameter(lambda.earlier.is_some(), inner);
         let mut rest = lambda;
         if let [Parameter::ImplicitType(name), later @ ..] = lambda.parameters {
@@ -156,7 +160,14 @@ impl<'a> Elaborator<'a> {
         let (_, typed) = self
             .under_parameter(rest, bound, |this, rest, env| this.check_function(rest, body.with(ty), env));
         self.require_pure_body(typed.effect, lambda.body.span, true, body.origin);
-        Typed::pure(self.abstraction(variables, None, self.declaring_types(inner.hoist, typed.code)), ERROR)
+        Typed::pure(
+            self.recipes.abstraction(
+                variables,
+                None,
+                self.recipes.declaring_types(&self.types, inner.hoist, typed.code),
+            ),
+            ERROR,
+        )
     }
 
     /// Against a function type, whose parameter has the abstract types `bound`.
@@ -168,12 +179,13 @@ impl<'a> Elaborator<'a> {
         env: Env<'a>,
     ) -> Typed<'a> {
         let quantified = self.enter_region(env);
-        let (variables, ty) = self.freshen(bound, expected.ty, quantified.region);
-        let Type::Function(&function) = *self.follow(ty) else { return self.error_value() };
+        let (variables, ty) = self.types.freshen(bound, expected.ty, quantified.region);
+        let Type::Function(&function) = *self.types.follow(ty) else { return self.error_value() };
         let inner = self.enter_body(quantified);
-        let region = &mut self.regions[inner.hoist];
-        (region.parameters, region.pure_within) =
-            (variables, (function.effect == Effect::Pure).then_some(env.hoist));
+        self.types.set_parameters(inner.hoist, variables);
+        if function.effect == Effect::Pure {
+            self.types.promise_pure(inner.hoist, env.hoist);
+        }
         let inner = self.enter_parameter(lambda.earlier.is_some(), Env { depth: env.depth + 1, ..inner });
 
         let mut bindings =
@@ -190,7 +202,7 @@ impl<'a> Elaborator<'a> {
                 let (ty, conversion) =
                     self.annotated_subject(function.parameter, annotation, &bindings, inner);
                 let matcher = self.bind_implicit(Some(*name), ty, inner);
-                (self.viewed(conversion, matcher), rest)
+                (self.after_conversion(conversion, matcher), rest)
             }
             _ => (self.bind_implicit(None, function.parameter, inner), lambda.parameters),
         };
@@ -208,29 +220,32 @@ impl<'a> Elaborator<'a> {
             });
 
         match function.effect {
-            Effect::Pending(own) if self.awaits_body(own) => {
-                self.effects[own] = EffectState::Join(body.effect, Effect::Pure)
-            }
+            Effect::Pending(own) if self.awaits_body(own) => self.types.effects_mut().give(own, body.effect),
             declared if self.is_pure(declared) => {
                 self.require_pure_body(body.effect, lambda.body.span, function.implicit, expected.origin);
             }
             _ => {}
         }
-        let body = self.declaring_types(inner.hoist, body.code);
-        Typed::pure(self.abstraction(variables, parameter.map(|parameter| (parameter, ty)), body), ERROR)
+        let body = self.recipes.declaring_types(&self.types, inner.hoist, body.code);
+        Typed::pure(
+            self.recipes.abstraction(variables, parameter.map(|parameter| (parameter, ty)), body),
+            ERROR,
+        )
     }
 
     /// Whether the effect is that of the definition being elaborated, and is still to be given.
     fn awaits_body(&self, effect: EffectId) -> bool {
-        matches!(self.effects[effect], EffectState::Body(id) if self.forcing.last() == Some(&id))
+        self.forcing
+            .innermost()
+            .is_some_and(|id| self.types.effects().awaited_body(effect) == Some(id.into()))
     }
 
     /// The types of a parameter go by the function's name for it, not the signature's.
     fn rename_parameter(&mut self, variables: &[Variable], old: Option<&str>, new: Option<&'a str>) {
         for &variable in variables {
-            let name = self.info(variable).name;
+            let name = self.types.info(variable).name;
             if let (Some(new), Some(rest)) = (new, name.strip_prefix(old.unwrap_or(""))) {
-                self.info_mut(variable).name = self.join_path(new, rest.trim_start_matches('.'));
+                self.types.rename(variable, self.table.join_path(new, rest.trim_start_matches('.')));
             }
         }
     }
@@ -252,7 +267,7 @@ impl<'a> Elaborator<'a> {
     ) -> (Option<fc::Variable>, Typed<'a>) {
         let (mut parameter, mut pending, mut effect) = (None, None, Effect::Pure);
         if let Some((matcher, bindings)) = pattern {
-            let variable = matcher.variable.unwrap_or_else(|| self.term_variable("argument"));
+            let variable = matcher.variable.unwrap_or_else(|| self.variables.fresh("argument"));
             pending = matcher.variable.is_none().then(|| (variable, matcher, self.slice(&bindings.reads)));
             (parameter, effect) = (Some(variable), bindings.effect);
         }
@@ -278,12 +293,12 @@ impl<'a> Elaborator<'a> {
             let (Some((variable, matcher, reads)), Some(ty)) = (earlier.pending, earlier.binder.ty) else {
                 return body;
             };
-            let argument = self.constant(self.variable_term(variable));
+            let argument = self.recipes.variable(variable);
             Typed { code: self.irrefutable_match(reads, (argument, ty), matcher, body), ..body }
         })
     }
 
-    fn function_body(&mut self, lambda: Lambda<'a>, goal: Goal<'a>, env: Env<'a>) -> Typed<'a> {
+    fn function_body(&mut self, lambda: Lambda<'a>, direction: Direction<'a>, env: Env<'a>) -> Typed<'a> {
         let annotation =
             lambda.annotation.map(|annotation| (self.annotation(annotation, env), annotation.span));
         if let Some(id) = lambda.recursive.filter(|_| lambda.earlier.is_some() || annotation.is_some()) {
@@ -293,20 +308,20 @@ impl<'a> Elaborator<'a> {
         }
         let body = match annotation {
             Some(((ty, roots), span)) => {
-                let name = lambda.recursive.map(|id| self.definitions[id].name.text);
+                let name = lambda.recursive.map(|id| self.table[id].name.text);
                 let origin = match (name, lambda.earlier) {
                     (Some(name), Some(_)) => Origin::Result { name, span },
                     _ => Origin::Annotation { name, span },
                 };
                 let sealed = self.seal(lambda.body, Expected { ty, origin }, roots, env);
-                self.meet(sealed, goal, env.at(span))
+                self.meet(sealed, direction, env.at(span))
             }
-            None => self.expression(lambda.body, goal, env),
+            None => self.expression(lambda.body, direction, env),
         };
         self.match_parameters(lambda, body)
     }
 
-    /// Types rule 2: the one type that a function has for its own recursive calls.
+    /// The one type that a function has for its own recursive calls.
     fn give_recursive_type(
         &mut self,
         id: DefinitionId,
@@ -315,8 +330,8 @@ impl<'a> Elaborator<'a> {
         env: Env<'a>,
     ) {
         let outside_body =
-            self.regions[env.hoist].parent.filter(|_| lambda.earlier.is_some()).unwrap_or(env.region);
-        let result = result.unwrap_or_else(|| self.hole_at(fc::Kind::TYPE, env.level, outside_body));
+            self.types.region(env.hoist).parent.filter(|_| lambda.earlier.is_some()).unwrap_or(env.region);
+        let result = result.unwrap_or_else(|| self.types.hole_at(fc::Kind::TYPE, env.level, outside_body));
         let ty = lambda.all_earlier().fold(result, |result, &Earlier { binder, .. }| match binder.ty {
             None => result,
             Some(_) => {
@@ -324,21 +339,6 @@ impl<'a> Elaborator<'a> {
                 self.bind_over(Binder { variables: &[], ..binder }, effect, result)
             }
         });
-        self.definitions[id].job.inside = Some(ty);
-    }
-
-    /// `Λ variables. λ parameter. body`, with either part left out if there is none.
-    fn abstraction(
-        &self,
-        variables: &'a [Variable],
-        parameter: Option<(fc::Variable, Ty<'a>)>,
-        body: Code<'a>,
-    ) -> Code<'a> {
-        let Some((parameter, ty)) = parameter else { return self.type_lambda_code(variables, body) };
-        let function = self.code(move |this| {
-            let (ty, body) = (this.export(ty), this.build(body));
-            this.term(fc::Term::Lambda { parameter, ty, body })
-        });
-        self.type_lambda_code(variables, function)
+        self.table[id].job.type_in_body = Some(ty);
     }
 }

@@ -2,12 +2,14 @@
 
 mod apply;
 mod branch;
+mod coerce;
 mod constructor;
 mod coverage;
 mod data;
 mod describe;
 mod destructure;
 mod exception;
+mod expansion;
 mod expression;
 mod function;
 mod list;
@@ -20,35 +22,19 @@ mod refine;
 mod signature;
 mod type_syntax;
 mod update;
+mod waiting;
 
 use r1ml_frontend::ast::{self, ExprKind};
 
-pub use data::{DataDefinition, DataId};
 pub use function::Lambda;
-pub use refine::Refinement;
-pub use signature::{Collector, CollectorId, Expansion, Shape, Target};
+pub use refine::RefinedData;
+pub use waiting::{Constraint, Goal};
 
-use crate::output::Code;
-use crate::report::Origin;
-use crate::types::{Effect, Ty, Variable};
-
-/// The outcome of typing an expression.
-#[derive(Clone, Copy)]
-pub struct Typed<'a> {
-    pub code: Code<'a>,
-    pub ty: Ty<'a>,
-    pub effect: Effect,
-}
-
-/// A type to check against, and where it came from.
-#[derive(Clone, Copy)]
-pub struct Expected<'a> {
-    pub ty: Ty<'a>,
-    pub origin: Origin<'a>,
-}
+use crate::table::{Expected, Origin};
+use crate::types::{Ty, Variable};
 
 #[derive(Clone, Copy)]
-pub enum Goal<'a> {
+pub enum Direction<'a> {
     /// E ⇒ Σ
     Infer,
     /// E ⇐ Σ
@@ -57,33 +43,20 @@ pub enum Goal<'a> {
     Seal(Expected<'a>, &'a [Variable]),
 }
 
-impl<'a> Typed<'a> {
-    pub fn pure(code: Code<'a>, ty: Ty<'a>) -> Typed<'a> {
-        Typed { code, ty, effect: Effect::Pure }
-    }
-}
-
-impl<'a> Expected<'a> {
-    /// The same origin, for a part of the type.
-    pub fn with(self, ty: Ty<'a>) -> Expected<'a> {
-        Expected { ty, ..self }
-    }
-}
-
-impl<'a> Goal<'a> {
-    pub fn check(ty: Ty<'a>, origin: Origin<'a>) -> Goal<'a> {
-        Goal::Check(Expected { ty, origin })
+impl<'a> Direction<'a> {
+    pub fn check(ty: Ty<'a>, origin: Origin<'a>) -> Direction<'a> {
+        Direction::Check(Expected { ty, origin })
     }
 
     pub fn expected(self) -> Option<Expected<'a>> {
         match self {
-            Goal::Infer => None,
-            Goal::Check(expected) | Goal::Seal(expected, _) => Some(expected),
+            Direction::Infer => None,
+            Direction::Check(expected) | Direction::Seal(expected, _) => Some(expected),
         }
     }
 }
 
-/// Types rule 4: whether an expected type reaches the parts of this expression.
+/// Whether an expected type reaches the parts of this expression.
 pub fn checks_inward(expr: &ast::Expr<'_>) -> bool {
     use ExprKind::{Function, If, Let, List, Match, Record, Sequence, Try, Tuple};
     matches!(

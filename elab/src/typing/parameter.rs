@@ -4,11 +4,10 @@ use r1ml_frontend::ast::{self, Name, Parameter, PatternKind};
 
 use super::matcher::Matcher;
 use super::pattern::Bindings;
-use super::{Target, Typed};
 use crate::Elaborator;
 use crate::report::Refutable;
-use crate::scope::{DefinitionId, Env, Kind, ScopeKind};
-use crate::types::{Effect, Function, Level, Quantifier, Ty, Variable};
+use crate::table::{DefinitionId, Env, ScopeKind, Sort, Target, Typed};
+use crate::types::{Bodies, Effect, Function, Level, Quantifier, Ty, Variable};
 
 /// What a parameter puts in front of the type of the rest of its function.
 #[derive(Clone, Copy)]
@@ -36,7 +35,7 @@ impl<'a> Elaborator<'a> {
 
     /// The scope of one parameter. `later` says that it follows another of the same function.
     pub fn enter_parameter(&mut self, later: bool, env: Env<'a>) -> Env<'a> {
-        self.enter_scope(if later { ScopeKind::LaterParameter } else { ScopeKind::Variables }, env)
+        self.table.enter_scope(if later { ScopeKind::LaterParameter } else { ScopeKind::Variables }, env)
     }
 
     /// Works out a parameter's type from what is written. A bare name is a type if `bare_is_type`.
@@ -78,90 +77,100 @@ impl<'a> Elaborator<'a> {
                 _,
             ) if bare_is_type => {
                 let variable = self.new_root(Target { span: pattern.span, ..target });
-                let ty = self.proxy(self.info(variable).ty);
+                let ty = self.types.proxy(self.types.info(variable).ty);
                 (Some(ty), Some(self.check_pattern(pattern, ty, &mut bindings, inner)))
             }
             (Parameter::Explicit(pattern), _) => {
                 let (ty, matcher) = self.infer_pattern(pattern, target, &mut bindings, inner);
-                self.lower_holes(ty, Level::MAX, quantified.region);
+                self.types.lower_holes(ty, Level::MAX, quantified.region);
                 self.check_irrefutable(matcher, &bindings, pattern.span, Refutable::Parameter);
                 (Some(ty), Some(matcher))
             }
         };
         let roots = self.collected(target);
-        let variables = ty.map_or(roots, |ty| self.occurring(roots, ty));
-        self.regions[inner.hoist].parameters = variables;
+        let variables = ty.map_or(roots, |ty| self.types.occurring(roots, ty));
+        self.types.set_parameters(inner.hoist, variables);
         let implicit = !matches!(parameter, Parameter::Explicit(_));
         let binder = Binder { variables, name: name.map(|name| name.text), ty, implicit };
         BoundParameter { binder, pattern: matcher.map(|matcher| (matcher, bindings)), env: inner }
     }
 
     pub fn bind_type(&mut self, name: Name<'a>, variable: Variable, env: Env<'a>) -> DefinitionId {
-        self.info_mut(variable).name = name.text;
-        let ty = self.proxy(self.info(variable).ty);
-        self.add_typed(env, name, Kind::Given(self.type_value(ty)), ty)
+        self.types.rename(variable, name.text);
+        let ty = self.types.proxy(self.types.info(variable).ty);
+        self.add_typed(env, name, Sort::Given(self.recipes.type_value(ty)), ty)
     }
 
     /// An implicit module parameter, which is a candidate even if it is not given a name.
     pub fn bind_implicit(&mut self, name: Option<Name<'a>>, ty: Ty<'a>, env: Env<'a>) -> Matcher<'a> {
         let name = name.unwrap_or(Name { text: "", span: env.span });
-        let id = self.add_typed(env, name, Kind::Bound, ty);
+        let id = self.add_typed(env, name, Sort::Bound, ty);
         self.make_candidate(id);
-        self.variable_matcher(self.definitions[id].variable, ty)
+        self.variable_matcher(self.table[id].variable, ty)
     }
 
     pub fn bind_over(&self, binder: Binder<'a>, effect: Effect, result: Ty<'a>) -> Ty<'a> {
         let Binder { variables, name, implicit, .. } = binder;
         match binder.ty {
-            None => self.forall(Quantifier::Implicit, variables, result),
+            None => self.types.forall(Quantifier::Implicit, variables, result),
             Some(parameter) => {
-                let function = self.function(Function { name, implicit, parameter, effect, result });
-                self.forall(Quantifier::Parameter, variables, function)
+                let function = self.types.function(Function { name, implicit, parameter, effect, result });
+                self.types.forall(Quantifier::Parameter, variables, function)
             }
         }
     }
 
     /// The second half of ABS: what becomes of the types that a function's body makes. Those that
-    /// its result does not mention are dropped (Types rule 7). The others are quantified, unless the
+    /// its result does not mention are dropped. The others are quantified, unless the
     /// body is pure, when they are all data and are lifted out as functions of its parameters.
     pub fn close_body(&mut self, body: Typed<'a>, inner: Env<'a>, outer: Env<'a>) -> Typed<'a> {
-        let region = &self.regions[inner.hoist];
+        let region = self.types.region(inner.hoist);
         if region.abstracts.is_empty() && region.data.is_empty() {
             return body;
         }
         let only_data = region.abstracts.is_empty();
         let mut made = region.abstracts.clone();
-        made.extend(region.data.iter().map(|&data| self.data[data].current));
-        let mentioned = self.occurring(&made, body.ty);
+        made.extend(region.data.iter().map(|&data| self.types.nominal(data).current));
+        let mentioned = self.types.occurring(&made, body.ty);
         if !mentioned.is_empty() && only_data && self.is_pure(body.effect) {
-            for data in std::mem::take(&mut self.regions[inner.hoist].data) {
-                self.lift_data(data, inner.hoist, outer.hoist);
-            }
-            self.lower_holes(body.ty, Level::MAX, self.regions[inner.hoist].parent.unwrap_or(outer.region));
+            self.types.lift_all_data(inner.hoist, outer.hoist);
+            self.types.lower_holes(
+                body.ty,
+                Level::MAX,
+                self.types.region(inner.hoist).parent.unwrap_or(outer.region),
+            );
             return body;
         }
-        self.lower_holes(body.ty, Level::MAX, self.regions[inner.hoist].parent.unwrap_or(outer.region));
-        let (bound, ty) = self.freshen(mentioned, body.ty, inner.hoist);
+        self.types.lower_holes(
+            body.ty,
+            Level::MAX,
+            self.types.region(inner.hoist).parent.unwrap_or(outer.region),
+        );
+        let (bound, ty) = self.types.freshen(mentioned, body.ty, inner.hoist);
         self.name_by_roots(bound, ty);
-        let ty = self.exists(bound, ty);
-        let packed = self.code(move |this| {
+        let ty = self.types.exists(bound, ty);
+        let packed = self.recipes.code(move |this| {
             let value = this.build(body.code);
-            this.pack(this.variable_types(mentioned), value, ty)
+            this.pack(this.types.variable_types(mentioned), value, ty)
         });
-        Typed { code: self.declaring_types(inner.hoist, packed), ty, ..body }
+        Typed { code: self.recipes.declaring_types(&self.types, inner.hoist, packed), ty, ..body }
     }
 
     /// Names the variables of an existential as a signature would: by the fields that declare them.
     fn name_by_roots(&mut self, variables: &[Variable], ty: Ty<'a>) {
         let mut unnamed: rustc_hash::FxHashSet<Variable> = variables.iter().copied().collect();
-        self.each_type_member(ty, &mut |this, path, member| {
+        let mut names = Vec::new();
+        self.types.each_type_member(ty, &mut |path, member| {
             if let Some(variable) =
                 member.head_variable().filter(|head| !path.is_empty() && unnamed.remove(head))
             {
-                this.info_mut(variable).name =
-                    path.iter().fold("", |name, field| this.join_path(name, field.name));
+                names.push((
+                    variable,
+                    path.iter().fold("", |name, field| self.table.join_path(name, field.name)),
+                ));
             }
         });
+        names.into_iter().for_each(|(variable, name)| self.types.rename(variable, name));
     }
 
     /// Opens an existential, whose types become abstract types of the enclosing body.
@@ -172,13 +181,13 @@ impl<'a> Elaborator<'a> {
         name: &'a str,
         env: Env<'a>,
     ) -> (&'a [Variable], Ty<'a>) {
-        let (opened, ty) = self.freshen(bound, body, env.hoist);
+        let (opened, ty) = self.types.freshen(bound, body, env.hoist);
         for &variable in opened {
-            let name = self.join_path(name, self.info(variable).name);
-            let info = self.info_mut(variable);
-            (info.name, info.span) = (name, env.span);
+            let name = self.table.join_path(name, self.types.info(variable).name);
+            self.types.rename(variable, name);
+            self.types.locate(variable, env.span);
         }
-        self.regions[env.hoist].abstracts.extend(opened);
+        self.types.add_abstracts(env.hoist, opened);
         (opened, ty)
     }
 }

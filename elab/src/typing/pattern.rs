@@ -4,14 +4,14 @@ use r1ml_fc as fc;
 use r1ml_frontend::ast::{self, ExprKind, Name, PatternKind};
 use rustc_hash::FxHashMap;
 
-use super::Target;
 use super::coverage::{Outline, Test};
 use super::expression::literal_type;
-use super::matcher::Matcher;
+use super::matcher::{Matcher, write_patterns};
 use super::parameter::simple_name;
 use crate::output::{Code, Conversion, export_literal};
-use crate::report::{Error, Origin, Repetition};
-use crate::scope::{DefinitionId, Env, Kind, Place, Skip};
+use crate::report::{Error, Repetition};
+use crate::scope::Skip;
+use crate::table::{DefinitionId, Env, Origin, Place, Sort, Target};
 use crate::types::{ERROR, Effect, Ty, Type, find_field};
 use crate::{Elaborator, grow};
 
@@ -48,7 +48,7 @@ impl<'a> Elaborator<'a> {
         match pattern.kind {
             PatternKind::Annotated(inner, annotation) => {
                 let path = simple_name(inner).map_or(target.path, |name| name.text);
-                let region = self.collectors[target.collector].region;
+                let region = self.table[target.collector].region;
                 let ty = self.elaborate_type(
                     annotation,
                     Target { path, span: inner.span, ..target },
@@ -59,10 +59,10 @@ impl<'a> Elaborator<'a> {
             PatternKind::Tuple(parts) => {
                 let (types, parts): (Vec<_>, Vec<_>) =
                     parts.iter().map(|part| grow(|| self.infer_pattern(part, target, bindings, env))).unzip();
-                (self.tuple(&types), self.tuple_matcher(&parts))
+                (self.types.tuple(&types), self.tuple_matcher(&parts))
             }
             _ => {
-                let ty = self.new_hole(env);
+                let ty = self.types.new_hole(env);
                 (ty, self.check_pattern(pattern, ty, bindings, env))
             }
         }
@@ -76,8 +76,8 @@ impl<'a> Elaborator<'a> {
         env: Env<'a>,
     ) -> Matcher<'a> {
         let env = env.at(pattern.span);
-        let errors = self.error_count;
-        let matcher = grow(|| match (*self.follow(subject), pattern.kind) {
+        let errors = self.diagnostics.error_count();
+        let matcher = grow(|| match (*self.types.follow(subject), pattern.kind) {
             (_, PatternKind::Wildcard) => self.wildcard(),
             // Matching on a package makes new abstract types.
             (Type::Exists(bound, body), _) => {
@@ -85,11 +85,16 @@ impl<'a> Elaborator<'a> {
                 let (opened, ty) = self.open_package(bound, body, name, env);
                 bindings.effect = Effect::Impure(Some(pattern.span));
                 let inner = self.check_pattern(pattern, ty, bindings, env);
-                self.viewed(self.conversion(move |this, package| this.open(package, opened)), inner)
+                self.after_conversion(
+                    self.recipes.conversion(move |this, package| this.open(package, opened)),
+                    inner,
+                )
             }
             _ => self.pattern_by_form(pattern, subject, bindings, env),
         });
-        bindings.faulty |= self.error_count > errors || matches!(self.follow(subject), Type::Error);
+        self.note_type(pattern.span, subject);
+        bindings.faulty |=
+            self.diagnostics.error_count() > errors || matches!(self.types.follow(subject), Type::Error);
         matcher
     }
 
@@ -110,7 +115,7 @@ impl<'a> Elaborator<'a> {
             PatternKind::Literal(literal) => {
                 let conversion = self.subject_as(subject, literal_type(literal), env);
                 let outline = Outline::Test(Test::literal(literal), &[]);
-                self.viewed(
+                self.after_conversion(
                     conversion,
                     self.matcher(outline, move |_| fc::Pattern::Literal(export_literal(literal))),
                 )
@@ -120,17 +125,18 @@ impl<'a> Elaborator<'a> {
                 let trusted = std::mem::take(&mut bindings.trusted);
                 let inner = self.check_pattern(inner, ty, bindings, env);
                 bindings.trusted = trusted;
-                self.viewed(conversion, inner)
+                self.after_conversion(conversion, inner)
             }
             PatternKind::Tuple(parts) => {
-                let (types, conversion) = match self.probe(|this| this.focalize(subject, env).0) {
+                let (types, conversion) = match self.form_of(subject, env) {
                     Type::Tuple(types) if types.len() == parts.len() => match self.focalize(subject, env) {
                         (&Type::Tuple(types), conversion) => (types, conversion),
                         _ => unreachable!("focalization gives the same form twice"),
                     },
                     _ => {
-                        let types = &*self.arena.alloc_slice_fill_with(parts.len(), |_| self.new_hole(env));
-                        (types, self.subject_as(subject, self.ty(Type::Tuple(types)), env))
+                        let types =
+                            &*self.arena.alloc_slice_fill_with(parts.len(), |_| self.types.new_hole(env));
+                        (types, self.subject_as(subject, self.types.ty(Type::Tuple(types)), env))
                     }
                 };
                 let parts: Vec<_> = parts
@@ -138,7 +144,7 @@ impl<'a> Elaborator<'a> {
                     .zip(types)
                     .map(|(part, ty)| self.check_pattern(part, ty, bindings, env))
                     .collect();
-                self.viewed(conversion, self.tuple_matcher(&parts))
+                self.after_conversion(conversion, self.tuple_matcher(&parts))
             }
             PatternKind::Record(fields) => self.record_pattern(fields, subject, bindings, env),
             PatternKind::List(items) => self.list_pattern(items, None, subject, bindings, env),
@@ -150,7 +156,8 @@ impl<'a> Elaborator<'a> {
             }
             PatternKind::Or(alternatives) => self.alternatives(alternatives, subject, bindings, env),
             PatternKind::Error => {
-                (self.failed, bindings.faulty) = (true, true);
+                self.diagnostics.fail();
+                bindings.faulty = true;
                 self.wildcard()
             }
         }
@@ -158,10 +165,10 @@ impl<'a> Elaborator<'a> {
 
     /// Converts the subject to the type that a pattern is for.
     pub fn subject_as(&mut self, subject: Ty<'a>, ty: Ty<'a>, env: Env<'a>) -> Conversion<'a> {
-        let errors = self.error_count;
+        let errors = self.diagnostics.error_count();
         let conversion = self.coerce(subject, ty, Origin::Pattern, env);
-        if self.error_count > errors || matches!(self.follow(subject), Type::Error) {
-            self.holes_in(ty).into_iter().for_each(|hole| self.assign(hole, ERROR));
+        if self.diagnostics.error_count() > errors || matches!(self.types.follow(subject), Type::Error) {
+            self.types.holes_in(ty).into_iter().for_each(|hole| self.types.assign(hole, ERROR));
         }
         conversion
     }
@@ -178,19 +185,19 @@ impl<'a> Elaborator<'a> {
             return (subject, Conversion::Identity);
         }
         let closed = self.closed_type(annotation, env.in_type());
-        let (_, ty) = self.guess_witnesses(closed, env);
+        let (_, ty) = self.types.guess_witnesses(closed, env);
         let origin = Origin::Parameter(bindings.origin.and_then(Origin::span));
         (ty, self.coerce(subject, ty, origin, env.at(annotation.span)))
     }
 
     /// A polymorphic subject is instantiated once for all the arms.
     pub fn instantiate_subject(&mut self, ty: Ty<'a>, env: Env<'a>) -> (Ty<'a>, Conversion<'a>) {
-        let (_, _, body) = self.leading_quantifiers(ty);
+        let (_, _, body) = self.types.leading_quantifiers(ty);
         if matches!(body, Type::Function(_)) {
             return (ty, Conversion::Identity);
         }
-        let instance = self.instantiate(ty, env);
-        (instance.ty, self.instantiation(instance))
+        let instance = self.types.instantiate(ty, env);
+        (instance.ty, self.recipes.instantiation(instance))
     }
 
     fn bind_name(
@@ -201,22 +208,22 @@ impl<'a> Elaborator<'a> {
         bindings: &mut Bindings<'a>,
         env: Env<'a>,
     ) -> Matcher<'a> {
-        let again = bindings.again.iter().position(|&id| self.definitions[id].name.text == name.text);
+        let again = bindings.again.iter().position(|&id| self.table[id].name.text == name.text);
         let Some(id) = again.map(|index| bindings.again.swap_remove(index)) else {
             self.warn_if_hides_constructor(name, env);
-            let id = self.add_typed(env, name, Kind::Bound, ty);
+            let id = self.add_typed(env, name, Sort::Bound, ty);
             bindings.bound.push(id);
-            let variable = self.definitions[id].variable;
+            let variable = self.table[id].variable;
             return inner.map_or_else(
                 || self.variable_matcher(variable, ty),
                 |inner| self.binding(variable, ty, inner),
             );
         };
         bindings.bound.push(id);
-        let (first, variable) = (self.definitions[id].name, self.definitions[id].variable);
+        let (first, variable) = (self.table[id].name, self.table[id].variable);
         let earlier = self.declared_type(id, name.span);
         let conversion = self.coerce(ty, earlier, Origin::Alternative(first), env.at(name.span));
-        let bound = self.viewed(conversion, self.binding(variable, earlier, self.wildcard()));
+        let bound = self.after_conversion(conversion, self.binding(variable, earlier, self.wildcard()));
         match (inner, conversion) {
             (None, _) => bound,
             (Some(inner), Conversion::Identity) => self.binding(variable, earlier, inner),
@@ -230,7 +237,7 @@ impl<'a> Elaborator<'a> {
     fn warn_if_hides_constructor(&mut self, name: Name<'a>, env: Env<'a>) {
         if name.is_capitalised()
             && let Some(Place::Definition(id)) = self.try_lookup(name, Skip::Nothing, env.unchecked())
-            && matches!(self.definitions[id].kind, Kind::Constructor(..) | Kind::Exception(_))
+            && matches!(self.table[id].sort, Sort::Constructor(..) | Sort::Exception(_))
         {
             self.report(name.span, Error::HidesConstructor { name: name.text.into() });
         }
@@ -245,8 +252,8 @@ impl<'a> Elaborator<'a> {
     ) -> Matcher<'a> {
         let (record, focalization) = self.focalize(subject, env);
         if fields.is_empty() {
-            let conversion = self.subject_as(subject, self.record(Vec::new()), env);
-            return self.viewed(conversion, self.wildcard());
+            let conversion = self.subject_as(subject, self.types.record(Vec::new()), env);
+            return self.after_conversion(conversion, self.wildcard());
         }
         let (mut parts, mut seen) = (Vec::new(), FxHashMap::default());
         for (name, pattern) in fields {
@@ -262,19 +269,19 @@ impl<'a> Elaborator<'a> {
         let outlines = fields.iter().zip(&parts).map(|((name, _), part)| (name.text, part.1.outline));
         let outline = Outline::Record(self.arena.alloc_slice_fill_iter(outlines));
         let Type::Record(known) = *record else {
-            return self.viewed(focalization, self.each_converted(&parts, outline));
+            return self.after_conversion(focalization, self.each_converted(&parts, outline));
         };
         let parts =
             &*self.arena.alloc_slice_fill_iter(fields.iter().zip(parts).map(|((name, _), part)| {
                 (find_field(known, name.text).map_or(0, |(index, _)| index), part.1)
             }));
-        let matcher =
-            self.matcher(outline, move |this| {
-                fc::Pattern::Parts(this.arena.alloc_slice_fill_iter(
-                    parts.iter().map(|&(index, part)| (index, this.build_pattern(part))),
-                ))
-            });
-        self.viewed(focalization, matcher)
+        let matcher = self.matcher(outline, move |this| {
+            fc::Pattern::Parts(
+                this.arena
+                    .alloc_slice_fill_iter(parts.iter().map(|&(index, part)| (index, part.write(this)))),
+            )
+        });
+        self.after_conversion(focalization, matcher)
     }
 
     fn alternatives(
@@ -294,7 +301,7 @@ impl<'a> Elaborator<'a> {
             let extra = bindings.bound.split_off(start).into_iter().find(|id| !first.contains(id));
             let lacking = bindings.again.first().map(|&id| (id, alternative.span));
             if let Some((id, span)) = lacking.or(extra.map(|id| (id, alternatives[0].span))) {
-                let name = self.definitions[id].name;
+                let name = self.table[id].name;
                 self.report(span, Error::UnboundInAlternative { name: name.text.into(), bound: name.span });
             }
         }
@@ -302,7 +309,7 @@ impl<'a> Elaborator<'a> {
         bindings.bound.extend(first);
         let matchers = self.slice(&matchers);
         self.matcher(Outline::Or(self.outlines(matchers)), move |this| {
-            fc::Pattern::Or(this.build_patterns(matchers))
+            fc::Pattern::Or(write_patterns(this, matchers))
         })
     }
 
@@ -318,7 +325,7 @@ impl<'a> Elaborator<'a> {
         if let (ExprKind::Name(name), []) = (path.kind, arguments)
             && self.try_lookup(name, Skip::Nothing, env.unchecked()).is_none()
         {
-            self.add_typed(env, name, Kind::Error, ERROR);
+            self.add_typed(env, name, Sort::Error, ERROR);
         }
         for argument in arguments {
             self.check_pattern(argument, ERROR, bindings, env);

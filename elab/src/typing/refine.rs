@@ -1,21 +1,26 @@
 //! `where` (TWHERE). It replaces one component of a signature, and frees only the abstract types
 //! whose roots are in that component: matching the new component with the old one finds them.
 
-use r1ml_frontend::ast::{self, Name};
+use r1ml_frontend::ast::{self};
 
-use super::{Shape, Target};
-use crate::report::Origin;
-use crate::scope::{DefinitionId, Env, Kind, Members, Place, Progress, ScopeId, ScopeKind};
-use crate::types::{ERROR, Field, Ty, Type, find_field};
+use crate::report::Error;
+use crate::scope::Task;
+use crate::table::{
+    DataDefinitionId, DefinitionId, Env, Members, Origin, Place, Progress, Refinement, ScopeId, Shape, Sort,
+    Target,
+};
+use crate::types::{Data, ERROR, Field, Ty, Type, Variable, Variant, find_field};
 use crate::{Elaborator, grow};
 
-/// A `where` on its way to the component that it is about.
-#[derive(Clone, Copy)]
-pub struct Refinement<'a> {
-    /// What is left of the path.
-    path: &'a [Name<'a>],
-    syntax: &'a ast::Refinement<'a>,
-    env: Env<'a>,
+/// A `where` on a `data`. The constructors stay in the signature, so the new type must be able to have them.
+pub struct RefinedData<'a> {
+    declared: Declared<'a>,
+    refinement: Refinement<'a>,
+}
+
+enum Declared<'a> {
+    Written(DataDefinitionId),
+    Copied(&'a Data<'a>),
 }
 
 impl<'a> Elaborator<'a> {
@@ -39,24 +44,32 @@ impl<'a> Elaborator<'a> {
     fn refine_member(&mut self, scope: ScopeId, refinement: Refinement<'a>) {
         let name = refinement.path[0];
         let Some(id) = self.field_of(scope, name.text) else {
-            return self.report_missing_member(Place::Record(scope), Members::Opened(scope), name);
+            return self.reporter().missing_member(Place::Record(scope), Members::Opened(scope), name);
         };
-        if let ScopeKind::Signature(_, known) = &mut self.scopes[scope].kind {
-            *known = None;
-        }
+        self.signature_type(scope).set(None);
         let refinement = Refinement { path: &refinement.path[1..], ..refinement };
-        let definition = &mut self.definitions[id];
-        if matches!(definition.shape, Progress::Fresh) && !matches!(definition.kind, Kind::Copied(_)) {
+        match self.table[id].sort {
+            Sort::DataType(data) => self.keep_constructors(Declared::Written(data), refinement),
+            Sort::Copied(ty) if refinement.path.is_empty() => {
+                let copied = |&id: &DefinitionId| {
+                    if let Sort::Copied(ty) = self.table[id].sort { Some(ty) } else { None }
+                };
+                let siblings: Vec<Ty> = self.table[scope].members.iter().filter_map(copied).collect();
+                self.keep_constructors_among(ty, &siblings, refinement);
+            }
+            _ => {}
+        }
+        let definition = &mut self.table[id];
+        if matches!(definition.shape, Progress::Fresh) && !matches!(definition.sort, Sort::Copied(_)) {
             return definition.refinements.push(refinement);
         }
         let (ty, target) = (self.declared_type(id, name.span), self.declaration_target(id));
         let ty = self.refine_type(ty, refinement, target);
-        (self.definitions[id].shape, self.definitions[id].ty) =
-            (Progress::Done(Shape::Whole(ty)), Progress::Done(ty));
+        (self.table[id].shape, self.table[id].ty) = (Progress::Done(Shape::Whole(ty)), Progress::Done(ty));
     }
 
     pub fn apply_refinements(&mut self, id: DefinitionId, mut shape: Shape<'a>) -> Shape<'a> {
-        for refinement in std::mem::take(&mut self.definitions[id].refinements) {
+        for refinement in std::mem::take(&mut self.table[id].refinements) {
             match shape {
                 Shape::Members(scope) if !refinement.path.is_empty() => {
                     grow(|| self.refine_member(scope, refinement))
@@ -75,19 +88,23 @@ impl<'a> Elaborator<'a> {
         let Some((&name, path)) = refinement.path.split_first() else {
             return self.replace_component(ty, refinement, target);
         };
-        let ty = self.normalize(ty);
+        let ty = self.types.normalize(ty);
         if let Type::Record(fields) = *ty
             && let Some((index, field)) = find_field(fields, name.text)
         {
-            let target = Target { path: self.join_path(target.path, name.text), span: field.span, ..target };
+            let target =
+                Target { path: self.table.join_path(target.path, name.text), span: field.span, ..target };
+            if path.is_empty() {
+                self.keep_constructors_among(field.ty, &ty.parts(), refinement);
+            }
             let mut fields = fields.to_vec();
             fields[index] = Field {
                 ty: grow(|| self.refine_type(field.ty, Refinement { path, ..refinement }, target)),
                 ..field
             };
-            return self.record(fields);
+            return self.types.record(fields);
         }
-        self.report_missing_field(ty, name);
+        self.reporter().missing_field(ty, name);
         ty
     }
 
@@ -97,15 +114,16 @@ impl<'a> Elaborator<'a> {
         Refinement { syntax, env, .. }: Refinement<'a>,
         target: Target<'a>,
     ) -> Ty<'a> {
-        let region = self.collectors[target.collector].region;
-        for &variable in self.occurring(self.collected(target), old) {
-            let info = *self.info(variable);
+        let region = self.table[target.collector].region;
+        for &variable in self.types.occurring(self.collected(target), old) {
+            let info = self.types.info(variable);
             if info
                 .name
                 .strip_prefix(target.path)
                 .is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
             {
-                self.info_mut(variable).link = Some(self.hole_at(info.kind, env.level, region));
+                let hole = self.types.hole_at(info.kind, env.level, region);
+                self.types.link(variable, hole);
             }
         }
         let new = self.specification_type(
@@ -113,10 +131,67 @@ impl<'a> Elaborator<'a> {
             Target { lazy: false, refined: false, ..target },
             env,
         );
-        self.steps = 0;
         self.match_roots(new, old, env);
         let name = syntax.path[syntax.path.len() - 1].text;
         self.coerce(new, old, Origin::Refinement { name, span: target.span }, env);
         new
+    }
+
+    /// Neither type's constructors are needed yet, and asking for them now could close a cycle.
+    fn keep_constructors(&mut self, declared: Declared<'a>, refinement: Refinement<'a>) {
+        self.agenda.push_back(Task::CheckRefinedData(RefinedData { declared, refinement }));
+    }
+
+    /// For a member that is a `data` if one of the fields beside it is its constructor.
+    fn keep_constructors_among(&mut self, member: Ty<'a>, siblings: &[Ty<'a>], refinement: Refinement<'a>) {
+        let mut head = None;
+        if self.types.declares_type(member) {
+            self.types.each_type_member(member, &mut |_, named| head = named.head_variable());
+        }
+        let constructed = |ty: &Ty<'a>| match *self.types.follow(ty) {
+            Type::Constructor(&Type::Data(data), _)
+                if self.types.normalize(data.subject).head_variable()? == head? =>
+            {
+                Some(data)
+            }
+            _ => None,
+        };
+        if let Some(data) = siblings.iter().find_map(constructed) {
+            self.keep_constructors(Declared::Copied(data), refinement);
+        }
+    }
+
+    pub fn check_refined_data(&mut self, RefinedData { declared, refinement }: RefinedData<'a>) {
+        let declared = match declared {
+            Declared::Written(data) => self.force_variants(data),
+            Declared::Copied(data) => Some(data),
+        };
+        if let Some(declared) = declared.filter(|&declared| !self.may_have_variants(declared)) {
+            let name = refinement.syntax.path[refinement.syntax.path.len() - 1].text.into();
+            let (ty, constructors) =
+                (self.show(declared.subject), self.show(self.types.ty(Type::Data(declared))));
+            self.report(refinement.syntax.span, Error::RefinedData { name, ty, constructors });
+        }
+    }
+
+    /// Whether the subject can be a `data` with these variants. An abstract type can.
+    fn may_have_variants(&mut self, declared: &'a Data<'a>) -> bool {
+        let (head, arguments) = self.types.normalize(declared.subject).spine();
+        let own = match *head {
+            Type::Variable(head) => self.types.info(head).data.and_then(|nominal| self.variants_of(nominal)),
+            Type::Hole(_) | Type::Error => None,
+            _ => return false,
+        };
+        let Some(own) = own else { return true };
+        let parameters: Vec<Variable> =
+            self.types.normalize(own.subject).spine().1.iter().filter_map(|ty| ty.head_variable()).collect();
+        let is_alike = |(own, declared): (&Variant<'a>, &Variant<'a>)| {
+            let own_arguments =
+                self.types.tuple(self.types.substitute_all(own.arguments, &parameters, arguments));
+            own.name == declared.name
+                && !self.types.are_apart(own_arguments, self.types.tuple(declared.arguments))
+        };
+        own.variants.len() == declared.variants.len()
+            && own.variants.iter().zip(declared.variants).all(is_alike)
     }
 }

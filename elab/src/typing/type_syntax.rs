@@ -2,12 +2,13 @@
 
 use r1ml_frontend::ast::{self, Parameter, SpecificationKind, TypeKind};
 
-use super::apply::{Argument, Head};
+use super::Direction;
+use super::apply::Argument;
 use super::parameter::Binder;
-use super::{Goal, Shape, Target};
-use crate::report::{Error, Origin, TypeHint};
-use crate::scope::{DefinitionId, Env, Kind, Place, Skip, is_path};
-use crate::types::{ERROR, Effect, EffectState, Level, Ty, Type, Unfit, Variable};
+use crate::report::{Error, TypeHint};
+use crate::scope::{Skip, is_path};
+use crate::table::{DefinitionId, Env, Origin, Place, Shape, Sort, Target};
+use crate::types::{Bodies, ERROR, Effect, Level, Ty, Type, Unfit, Variable};
 use crate::{Elaborator, grow};
 
 /// Elaborates what follows the parameters of a function type.
@@ -31,17 +32,17 @@ impl<'a> Elaborator<'a> {
         if variables.is_empty() {
             return ty;
         }
-        self.lower_holes(ty, Level::MAX, env.region);
-        let variables = self.occurring(variables, ty);
-        self.exists(variables, ty)
+        self.types.lower_holes(ty, Level::MAX, env.region);
+        let variables = self.types.occurring(variables, ty);
+        self.types.exists(variables, ty)
     }
 
     /// A type that must be small.
     pub fn small_type(&mut self, ty: &'a ast::Type<'a>, env: Env<'a>) -> Ty<'a> {
-        let (elaborated, hole) = (self.closed_type(ty, env), self.new_hole(env));
-        let errors = self.error_count;
-        self.coerce(self.proxy(elaborated), self.proxy(hole), Origin::Unknown, env.at(ty.span));
-        if self.error_count > errors { ERROR } else { elaborated }
+        let (elaborated, hole) = (self.closed_type(ty, env), self.types.new_hole(env));
+        let errors = self.diagnostics.error_count();
+        self.coerce(self.types.proxy(elaborated), self.types.proxy(hole), Origin::Unknown, env.at(ty.span));
+        if self.diagnostics.error_count() > errors { ERROR } else { elaborated }
     }
 
     /// An annotation, and its abstract types, which are hoisted.
@@ -80,14 +81,14 @@ impl<'a> Elaborator<'a> {
                 // TTYPE
                 TypeKind::Type => {
                     let variable = self.new_root(target);
-                    self.proxy(self.info(variable).ty)
+                    self.types.proxy(self.types.info(variable).ty)
                 }
                 // THOLE
-                TypeKind::Hole => self.new_hole(env),
+                TypeKind::Hole => self.types.new_hole(env),
                 TypeKind::Tuple(parts) => {
                     let parts: Vec<Ty> =
                         parts.iter().map(|part| self.elaborate_type(part, target, env)).collect();
-                    self.tuple(&parts)
+                    self.types.tuple(&parts)
                 }
                 TypeKind::Singleton(expr) => self.singleton(expr, env),
                 TypeKind::Function { name, parameter, pure, result } => {
@@ -107,7 +108,7 @@ impl<'a> Elaborator<'a> {
                     self.type_function(std::slice::from_ref(parameter), false, target, env, rest)
                 }
                 TypeKind::Error => {
-                    self.failed = true;
+                    self.diagnostics.fail();
                     ERROR
                 }
             })
@@ -146,14 +147,14 @@ impl<'a> Elaborator<'a> {
         }
         let (proxy, _) = self.focalize(typed.ty, env);
         if let Type::Hole(hole) = *proxy {
-            self.articulate(hole, self.proxy(ERROR));
+            self.types.articulate(hole, self.types.proxy(ERROR));
         }
-        let Type::Proxy(named) = *self.follow(proxy) else {
-            self.report_not_a_type(typed.ty, ty.span);
+        let Type::Proxy(named) = *self.types.follow(proxy) else {
+            self.reporter().not_a_type(typed.ty, ty.span);
             return ERROR;
         };
-        let Type::Exists(bound, body) = *self.follow(named) else { return named };
-        let (fresh, body) = self.freshen(bound, body, self.collectors[target.collector].region);
+        let Type::Exists(bound, body) = *self.types.follow(named) else { return named };
+        let (fresh, body) = self.types.freshen(bound, body, self.table[target.collector].region);
         self.adopt_roots(fresh, target);
         body
     }
@@ -176,15 +177,11 @@ impl<'a> Elaborator<'a> {
                     TypeKind::Name(name) | TypeKind::Select(_, name) => Some(name.text),
                     _ => None,
                 };
-                let head = Head {
-                    function: self.head_at(place, env.at(function.span)),
-                    name,
-                    span: Some(function.span),
-                };
+                let head = self.head_at(place, name, env.at(function.span));
                 Place::Value(self.apply(
                     head,
                     &arguments.iter().map(Argument::Type).collect::<Vec<_>>(),
-                    Goal::Infer,
+                    Direction::Infer,
                     env,
                 ))
             }
@@ -205,9 +202,9 @@ impl<'a> Elaborator<'a> {
         let ty = self.elaborate_type(ty, target, inner);
         if let Some(name) = name {
             inner = self.enter_parameter(false, inner);
-            self.add_typed(inner, name, Kind::Bound, ty);
+            self.add_typed(inner, name, Sort::Bound, ty);
         }
-        let variables = self.occurring(self.collected(target), ty);
+        let variables = self.types.occurring(self.collected(target), ty);
         (Binder { variables, name: name.map(|name| name.text), ty: Some(ty), implicit: false }, inner)
     }
 
@@ -226,30 +223,31 @@ impl<'a> Elaborator<'a> {
             let result = rest(self, own, inner);
             for &variable in self.collected(own) {
                 let lifted =
-                    self.lift_variable(variable, binder.variables, self.collectors[target.collector].region);
+                    self.types.lift_variable(variable, binder.variables, self.table[target.collector].region);
                 if binder.implicit
-                    || !matches!(binder.ty.map(|ty| self.follow(ty)), Some(Type::Proxy(_)))
-                        && !self.is_type_of_type(result)
+                    || !matches!(binder.ty.map(|ty| self.types.follow(ty)), Some(Type::Proxy(_)))
+                        && !self.types.is_type_of_type(result)
                 {
-                    self.info_mut(lifted).lifted += binder.variables.len();
+                    self.types.hide_arguments(lifted, binder.variables.len());
                 }
-                self.collectors[target.collector].variables.push(lifted);
+                self.table[target.collector].variables.push(lifted);
             }
             result
         } else {
             self.closing(inner, rest)
         };
         // Making abstract types is impure, whatever else the function does.
-        let generative = matches!(self.follow(result), Type::Exists(..));
+        let generative = matches!(self.types.follow(result), Type::Exists(..));
         let ty = self.bind_over(binder, if generative { Effect::IMPURE } else { effect }, result);
-        let opens_types = inner.hoist != env.hoist && !self.regions[inner.hoist].abstracts.is_empty();
+        let opens_types = inner.hoist != env.hoist && !self.types.region(inner.hoist).abstracts.is_empty();
         if !binder.variables.is_empty() || opens_types {
-            self.lower_holes(ty, Level::MAX, env.region);
+            self.types.lower_holes(ty, Level::MAX, env.region);
         }
         if opens_types
-            && let Some(&variable) = self.occurring(&self.regions[inner.hoist].abstracts.clone(), ty).first()
+            && let Some(&variable) =
+                self.types.occurring(&self.types.region(inner.hoist).abstracts, ty).first()
         {
-            self.report_unfit(Unfit::Escapes(variable), ty, env);
+            self.reporter().unfit(Unfit::Escapes(variable), ty, env);
             return ERROR;
         }
         ty
@@ -285,7 +283,7 @@ impl<'a> Elaborator<'a> {
                 SpecificationKind::Equal(expr) => this.singleton(expr, env),
                 SpecificationKind::Abstract => {
                     let variable = this.new_root(target);
-                    this.proxy(this.info(variable).ty)
+                    this.types.proxy(this.types.info(variable).ty)
                 }
                 SpecificationKind::Alias(ty) => this.type_as_value(ty, env).ty,
             }
@@ -304,7 +302,7 @@ impl<'a> Elaborator<'a> {
         })
     }
 
-    /// The type of a fully annotated function (Types rule 2). Its last explicit arrow has the
+    /// The type of a fully annotated function. Its last explicit arrow has the
     /// effect of its body, which is found when it is needed.
     pub fn header_type(&mut self, id: DefinitionId, value: &'a ast::Value<'a>, env: Env<'a>) -> Ty<'a> {
         let Some(annotation) = value.annotation else { return ERROR };
@@ -333,7 +331,7 @@ impl<'a> Elaborator<'a> {
         let effect = match bound.pattern {
             Some((_, bindings)) if bindings.effect != Effect::Pure => Effect::IMPURE,
             _ if is_explicit(first) && !later.iter().any(is_explicit) => {
-                Effect::Pending(self.effects.push(EffectState::Body(id)))
+                self.types.effects_mut().of_body(id.into())
             }
             _ => Effect::Pure,
         };

@@ -5,12 +5,12 @@ use r1ml_fc as fc;
 use r1ml_frontend::ast::{self, Name};
 use rustc_hash::FxHashMap;
 
-use super::{Expected, Goal, Typed};
+use super::Direction;
+use super::waiting::Waiting;
 use crate::Elaborator;
-use crate::matching::Waiting;
 use crate::output::{Code, Conversion};
-use crate::report::{Error, Origin, Repetition};
-use crate::scope::{Env, Kind, ScopeKind};
+use crate::report::{Error, Repetition};
+use crate::table::{Env, Expected, Origin, ScopeKind, Sort, Typed};
 use crate::types::{Field, Ty, Type, find_field};
 
 type NewField<'a> = (Name<'a>, ast::Expr<'a>);
@@ -30,7 +30,7 @@ impl<'a> Elaborator<'a> {
         if fields.is_empty() && self.record_fields(old, env.at(record.span)).is_none() {
             return self.error_value();
         }
-        let code = self.converted(self.compose(instantiation, focalization), original.code);
+        let code = self.recipes.converted(self.recipes.compose(instantiation, focalization), original.code);
         let mut values = vec![Typed { code, ty: old, ..original }];
         let (mut seen, mut new) = (FxHashMap::default(), old);
         for (name, value) in fields {
@@ -55,15 +55,18 @@ impl<'a> Elaborator<'a> {
         value: &'a ast::Expr<'a>,
         env: Env<'a>,
     ) -> Typed<'a> {
-        let (revealed, origin) = (self.reveal(record, env.sealing), Origin::Update(name));
+        let (revealed, origin) = (self.types.reveal(record, env.sealing), Origin::Update(name));
         if revealed.head_hole().is_some() {
-            let (typed, slot) = (self.infer(value, env), self.slot());
+            let (typed, slot) = (self.infer(value, env), self.recipes.slot());
             self.wait(
                 Waiting::Update { original: env.span, record, name, value: typed.ty, slot },
                 env.at(value.span),
             );
             self.solve_woken();
-            return Typed { code: self.converted(self.solved_conversion(slot), typed.code), ..typed };
+            return Typed {
+                code: self.recipes.converted(self.recipes.solved_conversion(slot), typed.code),
+                ..typed
+            };
         }
         let old = self.updated_field(revealed, name);
         if let Type::Record(fields) = *revealed
@@ -73,22 +76,21 @@ impl<'a> Elaborator<'a> {
         {
             let env = env.at(value.span);
             let typed = self.infer_as_definition(value, Expected { ty: old, origin }, env);
-            let fits = self.probe(|this| this.try_coerce(typed.ty, old, env).is_ok());
+            let fits = self.would_coerce(typed.ty, old, env);
             let effects_fit = fits && self.try_coerce(typed.ty, old, env).is_ok();
             let ty = if effects_fit { old } else { self.join(old, typed.ty, env).unwrap_or(old) };
             let mut fields = fields.to_vec();
             fields[index] = Field { ty, ..field };
-            *record = self.record(fields);
-            return self.meet(typed, Goal::check(ty, origin), env);
+            *record = self.types.record(fields);
+            return self.meet(typed, Direction::check(ty, origin), env);
         }
-        self.expression(value, Goal::check(old, origin), env)
+        self.expression(value, Direction::check(old, origin), env)
     }
 
     /// Whether a type is large, but only by its quantifiers and purity.
     fn has_small_instance(&mut self, ty: Ty<'a>, env: Env<'a>) -> bool {
-        let hole = self.new_hole(env);
-        !self.probe(|this| this.unify(ty, hole, env).is_ok())
-            && self.probe(|this| this.try_coerce(ty, hole, env).is_ok())
+        let hole = self.types.new_hole(env);
+        !self.would_unify(ty, hole, env) && self.would_coerce(ty, hole, env)
     }
 
     /// Infers and generalises an expression as the old field was: as a definition.
@@ -98,12 +100,12 @@ impl<'a> Elaborator<'a> {
         hint: Expected<'a>,
         env: Env<'a>,
     ) -> Typed<'a> {
-        let block = self.new_block();
-        let inner = self.enter_scope(ScopeKind::Let(block), env);
+        let block = self.table.new_block();
+        let inner = self.table.enter_scope(ScopeKind::Let(block), env);
         let name = Name { text: "", span: body.span };
         let value = ast::Value { implicit: false, name, parameters: &[], annotation: None, body };
-        let id = self.add(inner.scope, name, body.span, Kind::Inferred(self.arena.alloc(value)));
-        self.definitions[id].expected = Some(hint);
+        let id = self.add(inner.scope, name, body.span, Sort::Inferred(self.arena.alloc(value)));
+        self.table[id].expected = Some(hint);
         let effect = self.complete(inner.scope);
         let typed = self.reference(id, inner);
         Typed { code: self.scope_code(inner.scope, typed.code), effect, ..typed }
@@ -117,13 +119,14 @@ impl<'a> Elaborator<'a> {
         values: &'a [Code<'a>],
         env: Env<'a>,
     ) -> Code<'a> {
-        self.code(move |this| {
-            let (source, result) = (this.reveal(old, env.sealing), this.reveal(new, env.sealing));
+        let recipes = self.recipes;
+        recipes.code(move |this| {
+            let (source, result) = (this.types.reveal(old, env.sealing), this.types.reveal(new, env.sealing));
             let Type::Record(all) = *result else {
                 unreachable!("an update that was accepted is of a record")
             };
             let original = this.term_variable("original");
-            let mut lets = vec![(original, source, this.cast_code(values[0], old, source, env))];
+            let mut lets = vec![(original, source, recipes.cast_code(values[0], old, source, env))];
             let project = |index| this.term(fc::Term::Project(this.variable_term(original), index));
             let mut parts: Vec<_> = (0..all.len()).map(project).collect();
             for ((name, _), &value) in fields.iter().zip(&values[1..]) {

@@ -192,7 +192,12 @@ fn is_ready(definition: DefinitionKind) -> bool {
         DefinitionKind::Value(value) => match value.body.kind {
             _ if takes_argument(value.parameters) => true,
             ExprKind::Function(parameters, _) => takes_argument(parameters),
-            _ => is_ready_literal(value.body),
+            _ if value.parameters.is_empty() => is_ready_literal(value.body),
+            // Under `'a`, nothing is opened up, and only an instance of plain functions is ready.
+            ExprKind::Record { extends: None, definitions } if value.implicit => {
+                definitions.iter().all(|field| is_ready(field.kind) && !is_literal(field.kind))
+            }
+            _ => false,
         },
         _ => false,
     }
@@ -206,6 +211,10 @@ fn is_ready_literal(expression: &Expr) -> bool {
         ExprKind::Seal(literal, _) => is_ready_literal(literal),
         _ => false,
     }
+}
+
+fn is_literal(definition: DefinitionKind) -> bool {
+    matches!(definition, DefinitionKind::Value(value) if !takes_argument(value.parameters) && is_ready_literal(value.body))
 }
 
 fn takes_argument(parameters: &[Parameter]) -> bool {

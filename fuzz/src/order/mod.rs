@@ -20,6 +20,7 @@ use crate::corpus::texts_under;
 use survey::{Role, Survey};
 
 pub use dependence::Values;
+pub use pad::Padding;
 
 #[derive(Clone, Copy)]
 pub enum Change {
@@ -28,7 +29,7 @@ pub enum Change {
     Shuffle(Values),
     Rename,
     /// Unused definitions are added.
-    Pad,
+    Pad(Padding),
 }
 
 pub struct Twin {
@@ -46,7 +47,7 @@ pub fn twin(program: &str, change: Change, seed: u64) -> Option<Twin> {
         Change::Reverse(values) => unrenamed(permute::reversed(&survey, values)),
         Change::Shuffle(values) => unrenamed(permute::shuffled(&survey, values, seed)),
         Change::Rename => rename::renamed(&survey, seed),
-        Change::Pad => unrenamed(pad::padded(&survey, seed)),
+        Change::Pad(padding) => unrenamed(pad::padded(&survey, padding, seed)),
     })
 }
 

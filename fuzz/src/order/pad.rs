@@ -24,7 +24,14 @@ const INSTANCES: [&str; 2] = [
      | implicit Compare$ : Std.COMPARE Applied$.t = {compare _ _ = Std.Equal}",
 ];
 
-pub fn padded(survey: &Survey, seed: u64) -> String {
+#[derive(Clone, Copy, PartialEq)]
+pub enum Padding {
+    WithInstances,
+    /// For a program with a goal whose type is never known. Any instance would fit it, and so be used.
+    Plain,
+}
+
+pub fn padded(survey: &Survey, padding: Padding, seed: u64) -> String {
     let choose = |member: &Member, question: &str, count: usize| {
         draw(seed, (&member.names, question)) as usize % count
     };
@@ -36,6 +43,7 @@ pub fn padded(survey: &Survey, seed: u64) -> String {
         let host =
             scope.members.iter().min_by_key(|member| draw(seed, &member.names)).filter(|_| !scope.is_in_type);
         let host = host.filter(|host| scope.form == Form::OnlyFile || choose(host, "instances", 3) == 0);
+        let host = host.filter(|_| padding == Padding::WithInstances);
         let instances = host.map(|host| (host, INSTANCES[choose(host, "which", INSTANCES.len())]));
 
         let modifier = if scope.form == Form::Record { "local " } else { "" };

@@ -13,6 +13,7 @@ use r1ml_frontend::Span;
 use self::formula::{Cover, Formula, TooLarge};
 use self::subject::Subject;
 pub use self::test::Test;
+
 use crate::Elaborator;
 use crate::report::{Error, Refutable};
 

@@ -5,7 +5,7 @@ use std::fmt::Write;
 use r1ml_fc as fc;
 use r1ml_frontend::ast::Literal;
 
-use crate::scope::DefinitionId;
+use crate::table::DefinitionId;
 use crate::types::Data;
 
 #[derive(Clone, Copy)]
