@@ -13,6 +13,7 @@ mod process;
 mod programs;
 mod reference;
 mod runtime;
+mod semantics;
 mod snapshots;
 mod streams;
 
@@ -29,6 +30,7 @@ fn main() -> ExitCode {
         forwarders::trials,
         passes::trials,
         snapshots::trials,
+        semantics::trials,
         command::trials,
         input::trials,
         budgets::trials,

@@ -49,7 +49,7 @@ fn binding<'a>(definition: &Definition<'a>) -> Option<Binding<'a>> {
         (_, Progress::Done(ty)) => ty,
     };
     let timing = if definition.early { fc::Timing::Early } else { fc::Timing::InOrder };
-    let site = fc::Site(definition.name.span.start);
+    let site = fc::Site(definition.site().start);
     let Definition { variable, is_thunk, .. } = *definition;
     Some(Binding { variable, site, timing, ty, generalised, borrowed, code, is_thunk })
 }

@@ -139,7 +139,7 @@ impl<'a> Elaborator<'a> {
                 _ => EarlyRead::Itself,
             }
         };
-        self.report(env.span, Error::EarlyRead { name: text.into(), definition: name.span, reason });
+        self.report(env.span, Error::EarlyRead { name: text.into(), definition: self.table[id].site(), reason });
     }
 
     /// Their paths, without the start that they share.

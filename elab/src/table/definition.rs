@@ -190,6 +190,11 @@ pub struct DataDefinition<'a> {
 }
 
 impl Definition<'_> {
+    /// Where it gets its value: at its name, or at the `extends` that brings it in.
+    pub fn site(&self) -> Span {
+        if self.span.contains(self.name.span) { self.name.span } else { self.span }
+    }
+
     /// Whether its type comes from its right-hand side.
     pub fn is_inferred(&self) -> bool {
         use Sort::{Alias, Base, Component, Destructure, Inferred};

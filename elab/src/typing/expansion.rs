@@ -1,11 +1,12 @@
 //! Reading the text of a named signature again, so that a module annotated with it can be looked up field by field.
 
 use r1ml_frontend::ast::{self, Name, Parameter, PatternKind, TypeKind};
+use rustc_hash::FxHashSet;
 
 use super::parameter::simple_name;
 use crate::Elaborator;
-use crate::scope::{Skip, Task};
-use crate::table::{Env, Expansion, JobState, Passing, Place, ScopeKind, Shape, Sort, Target};
+use crate::scope::{Skip, Task, bound_names};
+use crate::table::{DefinitionId, Env, Expansion, JobState, Passing, Place, ScopeKind, Shape, Sort, Target};
 
 impl<'a> Elaborator<'a> {
     /// Reads the text of a named signature again for one annotation, where going through its type
@@ -26,17 +27,10 @@ impl<'a> Elaborator<'a> {
         let names: Vec<_> = parameters.iter().map(parameter_name).collect::<Option<_>>()?;
         let is_known =
             self.table[signature].job.state == JobState::Done && arguments.is_empty() && !target.refined;
-        let is_signature = match body.kind {
-            TypeKind::Record { .. } | TypeKind::Where(..) => true,
-            TypeKind::Apply(head, _) => {
-                matches!(head.kind, TypeKind::Name(name) | TypeKind::Select(_, name) if name.is_capitalised())
-            }
-            _ => is_type_path(body),
-        };
         // An annotation inside an expression inside the signature has a target of its own.
         let outer = target.expanding.or(self.table[env.scope].expansion);
         let is_cyclic = std::iter::successors(outer, |e| e.outer).any(|e| e.signature == signature);
-        if is_known || !is_signature || is_cyclic || names.len() != arguments.len() {
+        if is_known || is_cyclic || names.len() != arguments.len() || !self.may_be_signature(signature) {
             return None;
         }
         if !self.types.budget().charge_for_expansion() {
@@ -74,6 +68,32 @@ impl<'a> Elaborator<'a> {
         Some(self.open_type(body, Target { expanding, ..target }, inner))
     }
 
+    /// Whether an alias is a record type or another name, perhaps by way of applying other aliases.
+    fn may_be_signature(&mut self, mut alias: DefinitionId) -> bool {
+        let mut seen = FxHashSet::default();
+        while let Sort::Alias { parameters, body } = self.table[alias].sort
+            && seen.insert(alias)
+        {
+            let TypeKind::Apply(head, _) = body.kind else {
+                return matches!(body.kind, TypeKind::Record { .. } | TypeKind::Where(..))
+                    || is_type_path(body);
+            };
+            let is_parameter = |name: Name| parameters.iter().any(|parameter| binds(parameter, name.text));
+            match first_name(head).map(is_parameter) {
+                Some(false)
+                    if let Place::Definition(next) =
+                        self.type_place(head, Skip::Values, self.table.env_of(alias).in_type()) =>
+                {
+                    alias = next
+                }
+                // What it applies is known only at each use.
+                Some(true) => return true,
+                _ => return false,
+            }
+        }
+        false
+    }
+
     /// Whether a path starts at a module whose signature is being opened.
     fn starts_in_unfinished(&mut self, path: &'a ast::Type<'a>, env: Env<'a>) -> bool {
         let place = first_name(path).and_then(|name| self.try_lookup(name, Skip::Constructors, env));
@@ -99,4 +119,11 @@ fn parameter_name<'a>(parameter: &Parameter<'a>) -> Option<(Name<'a>, bool)> {
     let is_module =
         matches!(pattern.kind, PatternKind::Annotated(_, ty) if !matches!(ty.kind, TypeKind::Type));
     Some((simple_name(pattern)?, !is_module))
+}
+
+fn binds(parameter: &Parameter<'_>, text: &str) -> bool {
+    match *parameter {
+        Parameter::Explicit(pattern) => bound_names(pattern).iter().any(|name| name.text == text),
+        Parameter::ImplicitType(name) | Parameter::ImplicitModule(name, _) => name.text == text,
+    }
 }
