@@ -24,8 +24,7 @@ pub struct InMemory<'a>(pub &'a [(&'a str, &'a [u8])]);
 
 pub struct Loaded<'a> {
     pub sources: SourceMap<'a>,
-    /// `None` if the errors are such that checking types would bring false ones.
-    pub input: Option<Input<'a>>,
+    pub input: Input<'a>,
     pub errors: Vec<Diagnostic>,
     /// The resolved path of every file that was read.
     pub paths: Vec<PathBuf>,
@@ -38,7 +37,6 @@ pub fn load<'a>(arena: &'a Bump, files: &dyn Files, main: &Path) -> io::Result<L
         files,
         sources: SourceMap::default(),
         errors: Vec::new(),
-        checkable: true,
         found: Vec::new(),
         indices: HashMap::new(),
     };
@@ -55,7 +53,7 @@ pub fn load<'a>(arena: &'a Bump, files: &dyn Files, main: &Path) -> io::Result<L
         imports: file.imports.iter().map(|import| import.map(|index| ranks[index])).collect(),
     });
     Ok(Loaded {
-        input: loader.checkable.then(|| Input { library, files: files.collect() }),
+        input: Input { library, files: files.collect() },
         paths: loader.found.into_iter().map(|file| file.path).collect(),
         sources: loader.sources,
         errors: loader.errors,
@@ -67,7 +65,6 @@ struct Loader<'a, 'f> {
     files: &'f dyn Files,
     sources: SourceMap<'a>,
     errors: Vec<Diagnostic>,
-    checkable: bool,
     /// In order of discovery, so the main file is first.
     found: Vec<Found<'a>>,
     indices: HashMap<PathBuf, usize>,
@@ -93,7 +90,7 @@ impl<'a> Loader<'a, '_> {
                 continue;
             };
             let relative = match import.path {
-                Some(path) => PathBuf::from(OsStr::from_bytes(path)),
+                Some(path) => PathBuf::from(OsStr::from_bytes(path.bytes)),
                 None => PathBuf::from(format!("{}.r1ml", import.name.text)),
             };
             let (path, name) = (beside(&file.path, &relative), tidy(&beside(&file.name, &relative)));
@@ -124,14 +121,12 @@ impl<'a> Loader<'a, '_> {
             Ok(source) => {
                 let parsed = r1ml_frontend::parse(self.arena, source);
                 self.errors.extend(parsed.errors);
-                self.checkable &= parsed.checkable;
                 parsed.file
             }
             Err(error) => {
-                let span = error.primary.span;
+                let source = self.sources.source(error.primary.span.start);
                 self.errors.push(*error);
-                self.checkable = false;
-                self.arena.alloc(ast::File { span, imports: &[], definitions: &[] })
+                self.arena.alloc(ast::File::unreadable(self.arena, source))
             }
         }
     }

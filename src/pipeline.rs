@@ -35,8 +35,7 @@ pub fn analyse<'a>(
     timings: &mut Timings,
 ) -> io::Result<Analysis<'a>> {
     let loaded = timings.measure("parse", || load(arena, files, main))?;
-    let elaborate = |input| timings.measure("elaborate", || r1ml_elab::elaborate(arena, &input, options));
-    let mut outcome = loaded.input.map(elaborate).unwrap_or_default();
+    let mut outcome = timings.measure("elaborate", || r1ml_elab::elaborate(arena, &loaded.input, options));
     if !loaded.errors.is_empty() {
         outcome.program = None;
         outcome.diagnostics.splice(..0, loaded.errors);

@@ -9,7 +9,7 @@ use crate::budget::Budget;
 use crate::diagnostics::Diagnostics;
 use crate::output::{Recipes, Variables};
 use crate::queue::Queue;
-use crate::report::{Error, Hints, Printer, Reporter};
+use crate::report::{Error, Hints, Printer, Reporter, Spoilage};
 use crate::scope::Task;
 use crate::semantics::Notes;
 use crate::table::{Env, Forcing, Lessons, Table};
@@ -28,6 +28,7 @@ pub struct Elaborator<'a> {
     pub variables: Variables<'a>,
     pub diagnostics: Diagnostics,
     pub hints: Hints<'a>,
+    pub spoilage: Spoilage<'a>,
     /// `None` unless a tool has asked for them.
     pub notes: Option<Notes<'a>>,
 }
@@ -39,7 +40,7 @@ impl<'a> Elaborator<'a> {
         let mut queue = Queue::new();
         let (table, env) = Table::new(arena, context, queue.new_owner());
         let (forcing, recipes) = (Forcing::new(lessons), Recipes::new(arena));
-        let (agenda, variables, diagnostics, hints, notes) = Default::default();
+        let (agenda, variables, diagnostics, hints, spoilage, notes) = Default::default();
         let this = Elaborator {
             arena,
             types,
@@ -51,6 +52,7 @@ impl<'a> Elaborator<'a> {
             variables,
             diagnostics,
             hints,
+            spoilage,
             notes,
         };
         (this, env)
@@ -61,8 +63,8 @@ impl<'a> Elaborator<'a> {
     }
 
     pub fn reporter(&mut self) -> Reporter<'_, 'a> {
-        let Elaborator { types, table, forcing, hints, diagnostics, .. } = self;
-        Reporter { types, table, forcing, hints, diagnostics }
+        let Elaborator { types, table, forcing, hints, spoilage, diagnostics, .. } = self;
+        Reporter { types, table, forcing, hints, spoilage, diagnostics }
     }
 
     pub fn report(&mut self, span: Span, error: Error) {

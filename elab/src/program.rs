@@ -5,7 +5,7 @@ use r1ml_frontend::Span;
 use r1ml_frontend::ast::Name;
 
 use crate::output::Code;
-use crate::report::{Error, Repetition};
+use crate::report::{Error, Repetition, Spoilage};
 use crate::semantics::{Notes, Semantics};
 use crate::table::{BlockId, DefinitionId, Env, Lessons, Place, ScopeId, ScopeKind, Sort, end_of};
 use crate::types::Ty;
@@ -20,6 +20,10 @@ impl<'a> Elaborator<'a> {
         root: Env<'a>,
     ) -> Result<Outcome<'a>, Lessons> {
         self.notes = options.semantics.then(Notes::default);
+        self.spoilage = Spoilage::of(input.files.iter().map(|file| file.syntax));
+        if !self.spoilage.is_empty() {
+            self.diagnostics.fail();
+        }
         let (library, outside) = self.library(input, root);
         let files = self.files(input, outside, root);
         if options.whole_library {
@@ -124,7 +128,10 @@ impl<'a> Elaborator<'a> {
                     index.map_or(Sort::Error, |index| Sort::Import(modules[index].0)),
                 );
                 if let Some(&id) = self.table[inner].names.get(import.name.text)
-                    && !matches!(self.table[id].sort, Sort::Pun | Sort::Constructor(..) | Sort::Exception(_))
+                    && !matches!(
+                        self.table[id].sort,
+                        Sort::Pun | Sort::Constructor(..) | Sort::Exception(_) | Sort::Error
+                    )
                 {
                     let error = Error::DefinedTwice {
                         name: import.name.text.into(),

@@ -1,9 +1,10 @@
 //! The syntax tree. It mirrors the grammar, with no shorthand expanded, and lives in an arena.
 //!
-//! Brackets that only group leave no node. The `Error` nodes stand where the parser has already
-//! reported a fault, so that later phases stay quiet about them.
+//! Comments, brackets that only group and the choice of `:` or `:>` leave no node: the methods of
+//! [`File`] find them. An `Error` node or a missing name stands where the parser has reported a fault,
+//! so that later phases stay quiet about it. All that is outside such nodes can be checked as it is.
 
-use crate::Span;
+use crate::{Source, Span, Spelling};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Name<'a> {
@@ -12,6 +13,15 @@ pub struct Name<'a> {
 }
 
 impl Name<'_> {
+    /// A name that should have stood at `offset`, as in `List.`.
+    pub fn missing(offset: u32) -> Self {
+        Name { text: "", span: Span { start: offset, end: offset } }
+    }
+
+    pub fn is_missing(&self) -> bool {
+        self.text.is_empty()
+    }
+
     pub fn is_capitalised(&self) -> bool {
         self.text.starts_with(char::is_uppercase)
     }
@@ -22,14 +32,52 @@ pub struct File<'a> {
     pub span: Span,
     pub imports: &'a [Import<'a>],
     pub definitions: &'a [Definition<'a>],
+    pub spelling: Spelling<'a>,
+    /// The stretches of faulty text, in order and apart. One is empty where something is only absent.
+    pub faults: &'a [Span],
+    /// Every name that is written in them. Any of them may have been meant to be defined there.
+    pub doubtful_names: &'a [Name<'a>],
+}
+
+impl<'a> File<'a> {
+    /// Stands for a file that is not text, and may define anything.
+    pub fn unreadable(arena: &'a bumpalo::Bump, source: Source<'a>) -> File<'a> {
+        let span = source.span();
+        let kind = DefinitionKind::Error(arena.alloc([Name::missing(span.start)]));
+        let definitions = arena.alloc([Definition { span, local: false, kind }]);
+        File {
+            span,
+            imports: &[],
+            definitions,
+            spelling: Spelling::plain(source),
+            faults: arena.alloc([span]),
+            doubtful_names: &[],
+        }
+    }
+}
+
+/// The inside of a faulty expression, pattern or type. As a part of a tuple it may stand for several
+/// parts or for none, and as a pattern it may have been meant to bind anything.
+#[derive(Clone, Copy, Debug)]
+pub struct Spoiled<'a, T> {
+    /// The names that are written in it, in order.
+    pub names: &'a [Name<'a>],
+    /// What the parser made of it. This is for tools: it may be grouped wrongly, so it is not checked.
+    pub remains: Option<&'a T>,
 }
 
 #[derive(Clone, Copy, Debug)]
 pub struct Import<'a> {
     pub span: Span,
     pub name: Name<'a>,
-    /// The string after `from`.
-    pub path: Option<&'a [u8]>,
+    pub path: Option<ImportPath<'a>>,
+}
+
+/// The string after `from`.
+#[derive(Clone, Copy, Debug)]
+pub struct ImportPath<'a> {
+    pub span: Span,
+    pub bytes: &'a [u8],
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -55,7 +103,9 @@ pub enum DefinitionKind<'a> {
     Open(&'a Expr<'a>),
     /// A bare name in a record or file.
     Pun(Name<'a>),
-    /// A faulty definition, with the names it seems meant to define.
+    /// Text that makes no definition, or the end of a list that is never closed, so that the fields of
+    /// the scope are not all known. It has the names that it seems meant to define, which may repeat
+    /// others. A missing name among them stands for any name at all.
     Error(&'a [Name<'a>]),
 }
 
@@ -119,6 +169,7 @@ pub enum ExprKind<'a> {
         index: &'a Expr<'a>,
         value: &'a Expr<'a>,
     },
+    /// The name may be missing.
     Select(&'a Expr<'a>, Name<'a>),
     /// `E :> T` and `(E : T)`
     Seal(&'a Expr<'a>, &'a Type<'a>),
@@ -131,7 +182,8 @@ pub enum ExprKind<'a> {
         extends: Option<&'a Expr<'a>>,
         definitions: &'a [Definition<'a>],
     },
-    /// `{path with fields}`; a bare `y` is given as `y = y`.
+    /// `{path with fields}`; a bare `y` is given as `y = y`: see [`Name::is_pun_for`]. A field that
+    /// could not be read has a missing name.
     Update(&'a Expr<'a>, &'a [(Name<'a>, Expr<'a>)]),
     Let(&'a [Definition<'a>], &'a Expr<'a>),
     /// Two or more items.
@@ -150,7 +202,7 @@ pub enum ExprKind<'a> {
         last: &'a Expr<'a>,
         body: &'a Expr<'a>,
     },
-    Error,
+    Error(&'a Spoiled<'a, Expr<'a>>),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -252,13 +304,13 @@ pub enum PatternKind<'a> {
     List(&'a [Pattern<'a>]),
     /// No parts, for `()`, or two and more.
     Tuple(&'a [Pattern<'a>]),
-    /// A bare `x` is given as `x = x`.
+    /// A bare `x` is given as `x = x`: see [`Name::is_pun_for`].
     Record(&'a [(Name<'a>, Pattern<'a>)]),
     Annotated(&'a Pattern<'a>, &'a Type<'a>),
     As(&'a Pattern<'a>, Name<'a>),
     /// Two or more alternatives.
     Or(&'a [Pattern<'a>]),
-    Error,
+    Error(&'a Spoiled<'a, Pattern<'a>>),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -270,6 +322,7 @@ pub struct Type<'a> {
 #[derive(Clone, Copy, Debug)]
 pub enum TypeKind<'a> {
     Name(Name<'a>),
+    /// The name may be missing.
     Select(&'a Type<'a>, Name<'a>),
     /// A head and one or more arguments.
     Apply(&'a Type<'a>, &'a [Type<'a>]),
@@ -296,7 +349,7 @@ pub enum TypeKind<'a> {
     Implicit(&'a Parameter<'a>, &'a Type<'a>),
     Let(&'a [Definition<'a>], &'a Type<'a>),
     Where(&'a Type<'a>, &'a Refinement<'a>),
-    Error,
+    Error(&'a Spoiled<'a, Type<'a>>),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -307,9 +360,15 @@ pub struct Declaration<'a> {
 
 #[derive(Clone, Copy, Debug)]
 pub enum DeclarationKind<'a> {
-    Field { implicit: bool, name: Name<'a>, specification: &'a Specification<'a> },
+    Field {
+        implicit: bool,
+        name: Name<'a>,
+        specification: &'a Specification<'a>,
+    },
     Data(&'a Data<'a>),
     Exception(&'a Variant<'a>),
+    /// As `DefinitionKind::Error`.
+    Error(&'a [Name<'a>]),
 }
 
 /// What stands inside `where ( … )`.

@@ -26,11 +26,13 @@ pub fn decode(bytes: &[u8]) -> Decoded {
 }
 
 fn utf8(bytes: &[u8]) -> Decoded {
-    let fault = str::from_utf8(bytes).err().map(|error| error.valid_up_to());
-    (
-        String::from_utf8_lossy(bytes).into_owned(),
-        fault.map(|index| (index, SyntaxError::NotUtf8(bytes[index]))),
-    )
+    match str::from_utf8(bytes) {
+        Ok(text) => (text.to_owned(), None),
+        Err(error) => {
+            let index = error.valid_up_to();
+            (String::from_utf8_lossy(bytes).into_owned(), Some((index, SyntaxError::NotUtf8(bytes[index]))))
+        }
+    }
 }
 
 fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Decoded {

@@ -27,6 +27,7 @@ pub enum SyntaxError {
     FloatOutOfRange,
     TooDeep,
     TooLong,
+    TooManyErrors,
 
     Expected {
         wanted: &'static str,
@@ -179,6 +180,7 @@ impl SyntaxError {
                 .help("give the inner parts names of their own"),
             TooLong => error(&format!("this chain is too long: the limit is {MAX_CHAIN} links"))
                 .help("split it into several definitions"),
+            TooManyErrors => error("too many syntax errors: the rest of this file is not read"),
 
             Expected { wanted, found } => error(&format!("expected {wanted}, found {}", found.description())),
             ExpectedAfter { wanted, after } => {

@@ -1,12 +1,14 @@
 //! Text to tokens. The lexer finds where literals end, and `literal` finds what they mean.
 
+use crate::ast::Name;
 use crate::error::{Habit, SyntaxError};
 use crate::token::{Kind, Token};
-use crate::{MAX_ERRORS, MAX_NESTING, Source, Span};
+use crate::{Comment, MAX_ERRORS, MAX_NESTING, Source, Span};
 
-pub struct Lexed {
-    /// Ends with `EndOfFile`, after an `Error` if the lexer gave up.
+pub struct Lexed<'a> {
+    /// Ends with `EndOfFile`, after an `Error` for the rest of the text if the lexer gave up.
     pub tokens: Vec<Token>,
+    pub comments: Vec<Comment<'a>>,
     pub errors: Vec<(Span, SyntaxError)>,
 }
 
@@ -21,6 +23,23 @@ pub fn lex(source: Source) -> Lexed {
     attempts.min_by_key(|attempt| attempt.long_strings.len()).unwrap_or(lexer).lexed
 }
 
+/// The names among some tokens, and the words that may be names in those that are unreadable.
+pub fn names<'a>(source: Source<'a>, tokens: &[Token]) -> Vec<Name<'a>> {
+    let mut names = Vec::new();
+    for token in tokens.iter().filter(|token| matches!(token.kind, Kind::Name | Kind::Error)) {
+        let mut start = token.span.start;
+        let text = &source.text[source.index(start)..source.index(token.span.end)];
+        for piece in text.split_inclusive(|character| !continues_name(character)) {
+            let text = piece.trim_end_matches(|character| !continues_name(character));
+            if !text.is_empty() {
+                names.push(Name { text, span: Span { start, end: start + text.len() as u32 } });
+            }
+            start += piece.len() as u32;
+        }
+    }
+    names
+}
+
 struct Lexer<'a> {
     text: &'a str,
     base: u32,
@@ -32,7 +51,9 @@ struct Lexer<'a> {
     long_strings: Vec<usize>,
     /// Where the string starts that is taken to lack its closing quote.
     cut_string: Option<usize>,
-    lexed: Lexed,
+    /// Where the token that is being read starts, if it has taken in earlier ones.
+    unreadable_from: Option<usize>,
+    lexed: Lexed<'a>,
 }
 
 impl<'a> Lexer<'a> {
@@ -46,23 +67,29 @@ impl<'a> Lexer<'a> {
             open_brackets: 0,
             long_strings: Vec::new(),
             cut_string,
-            lexed: Lexed { tokens: Vec::new(), errors: Vec::new() },
+            unreadable_from: None,
+            lexed: Lexed { tokens: Vec::new(), comments: Vec::new(), errors: Vec::new() },
         };
         while let Some(first) = lexer.rest().chars().next() {
             let start = lexer.position;
             if let Some(kind) = lexer.token(first) {
-                lexer.push(kind, start);
+                let first = lexer.unreadable_from.take().unwrap_or(start);
+                lexer.push(kind, first);
             }
             if lexer.open_brackets > MAX_NESTING {
-                lexer.report(start, SyntaxError::TooDeep);
-            }
-            if lexer.open_brackets > MAX_NESTING || lexer.lexed.errors.len() >= MAX_ERRORS {
-                lexer.push(Kind::Error, lexer.position);
-                break;
+                lexer.give_up(start, SyntaxError::TooDeep);
+            } else if lexer.lexed.errors.len() >= MAX_ERRORS {
+                lexer.give_up(start, SyntaxError::TooManyErrors);
             }
         }
         lexer.push(Kind::EndOfFile, lexer.position);
         lexer
+    }
+
+    fn give_up(&mut self, start: usize, error: SyntaxError) {
+        self.report(start, error);
+        let rest = std::mem::replace(&mut self.position, self.text.len());
+        self.push(Kind::Error, rest);
     }
 
     /// Moves past a token, or past something that separates tokens.
@@ -74,15 +101,19 @@ impl<'a> Lexer<'a> {
                 (self.line_start, self.starts_line) = (self.position, true);
             }
             ' ' | '\t' | '\r' | '\x0c' => self.position += 1,
-            '#' => self.skip_line(),
+            '#' => {
+                self.skip_line();
+                self.push_comment(start);
+            }
             '"' => return Some(self.string()),
             '\'' => return Some(self.character_or_tick()),
             '0'..='9' => return Some(self.number()),
             '“' | '”' | '„' | '‘' | '’' => return Some(self.curly_quotes(first)),
-            '(' if self.at_ml_comment() => self.foreign_comment("(*", "*)"),
-            '/' if self.rest().starts_with("/*") => self.foreign_comment("/*", "*/"),
+            '(' if self.at_ml_comment() => return self.foreign_comment("(*", "*)"),
+            '/' if self.rest().starts_with("/*") => return self.foreign_comment("/*", "*/"),
             '/' if self.rest().starts_with("//") => {
                 self.skip_line();
+                self.push_comment(start);
                 self.report(start, SyntaxError::Foreign(Habit::Comment));
             }
             _ if first == '_' || unicode_ident::is_xid_start(first) => {
@@ -153,12 +184,12 @@ impl<'a> Lexer<'a> {
         let Some(length) = length else {
             // The quotes earlier in the line may be paired wrongly too, so all of it is unreadable.
             let line_start = self.base + self.line_start as u32;
-            while self
-                .lexed
-                .tokens
-                .pop_if(|token| token.span.start >= line_start && !token.starts_line)
-                .is_some()
-            {}
+            let is_in_line = |token: &mut Token| token.span.start >= line_start && !token.starts_line;
+            while let Some(token) = self.lexed.tokens.pop_if(is_in_line) {
+                self.unreadable_from = Some((token.span.start - self.base) as usize);
+            }
+            let first = self.base + self.unreadable_from.unwrap_or(start) as u32;
+            while self.lexed.comments.pop_if(|comment| comment.span.start >= first).is_some() {}
             while self.lexed.errors.pop_if(|(span, _)| span.start >= line_start).is_some() {}
             self.skip_line();
             self.report(start, SyntaxError::UnclosedString);
@@ -192,7 +223,7 @@ impl<'a> Lexer<'a> {
             }
         }
         self.report(start, SyntaxError::BadCharacterLiteral);
-        Kind::Error
+        Kind::BadLiteral
     }
 
     fn curly_quotes(&mut self, first: char) -> Kind {
@@ -207,7 +238,7 @@ impl<'a> Lexer<'a> {
             self.position = self.text.ceil_char_boundary(self.position + index + 1);
         }
         self.report(start, SyntaxError::CurlyQuote { straight });
-        Kind::Error
+        Kind::BadLiteral
     }
 
     /// Tells `(* comment *)` from the operator `(*)`.
@@ -215,14 +246,18 @@ impl<'a> Lexer<'a> {
         self.rest().strip_prefix("(*").is_some_and(|inside| !inside.trim_start().starts_with([')', '#']))
     }
 
-    fn foreign_comment(&mut self, opener: &str, closer: &str) {
+    /// One that is never closed may be no comment at all, so the rest of its line is unreadable.
+    fn foreign_comment(&mut self, opener: &str, closer: &str) -> Option<Kind> {
         let start = self.position;
         self.position += opener.len();
         self.report(start, SyntaxError::Foreign(Habit::Comment));
-        match self.rest().find(closer) {
-            Some(index) => self.position += index + closer.len(),
-            None => self.skip_line(),
-        }
+        let Some(index) = self.rest().find(closer) else {
+            self.skip_line();
+            return Some(Kind::Error);
+        };
+        self.position += index + closer.len();
+        self.push_comment(start);
+        None
     }
 
     fn rest(&self) -> &'a str {
@@ -245,6 +280,11 @@ impl<'a> Lexer<'a> {
         let column = u16::try_from(start.saturating_sub(self.line_start)).unwrap_or(u16::MAX);
         let starts_line = std::mem::take(&mut self.starts_line);
         self.lexed.tokens.push(Token { kind, span: self.span_from(start), starts_line, column });
+    }
+
+    fn push_comment(&mut self, start: usize) {
+        let (span, text) = (self.span_from(start), &self.text[start..self.position]);
+        self.lexed.comments.push(Comment { span, text, starts_line: self.starts_line });
     }
 
     fn report(&mut self, start: usize, error: SyntaxError) {

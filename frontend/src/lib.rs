@@ -1,8 +1,9 @@
 //! Source text to syntax trees, with spans and error recovery. Knows nothing of types, and does no I/O.
 //!
 //! [`SourceMap::add`] decodes a file and gives it a range of offsets, and [`parse`] reads it. Both
-//! accept any bytes. Long chains (operators, `else if`, `let … in`) give trees as deep as they are
-//! long, so whoever walks a tree must guard its stack.
+//! accept any bytes, and `parse` always gives a tree, in which a fault is a small node.
+//! Long chains (operators, `else if`, `let … in`) give trees as deep as they are long, so whoever
+//! walks a tree must guard its stack.
 
 pub mod ast;
 mod diagnostic;
@@ -13,12 +14,15 @@ mod literal;
 mod parser;
 mod source;
 mod span;
+mod spelling;
 mod token;
 
 pub use diagnostic::{Diagnostic, Label, Severity};
 pub use parser::{Parsed, parse};
 pub use source::{Location, Source, SourceMap};
 pub use span::Span;
+pub use spelling::{Comment, Group, Spelling};
+pub use token::{Kind as TokenKind, Token};
 
 /// The largest source file, in bytes.
 pub const MAX_FILE_SIZE: usize = 32 << 20;

@@ -21,7 +21,9 @@ macro_rules! kinds {
             Float,
             Char,
             String,
-            /// Text that the lexer has complained of.
+            /// A literal that the lexer has complained of.
+            BadLiteral,
+            /// Other text that the lexer has complained of.
             Error,
             EndOfFile,
             $($keyword,)*
@@ -48,13 +50,13 @@ macro_rules! kinds {
             }
 
             /// How a message speaks of the token.
-            pub fn description(self) -> &'static str {
+            pub const fn description(self) -> &'static str {
                 match self {
                     Kind::Name => "a name",
                     Kind::Int | Kind::Float => "a number",
                     Kind::Char => "a character",
                     Kind::String => "a string",
-                    Kind::Error => "unreadable text",
+                    Kind::BadLiteral | Kind::Error => "unreadable text",
                     Kind::EndOfFile => "the end of the file",
                     $(Kind::$keyword => concat!("`", $word, "`"),)*
                     $(Kind::$symbol => concat!("`", $text, "`"),)*
@@ -78,6 +80,37 @@ kinds! {
         Or "||" And "&&" EqualEqual "==" NotEqual "!=" Less "<" LessOrEqual "<=" Greater ">"
         GreaterOrEqual ">=" Cons "::" Append "++" Caret "^" Plus "+" Minus "-" Star "*" Slash "/"
         Percent "%"
+    }
+}
+
+/// A set of kinds.
+#[derive(Clone, Copy)]
+pub struct Kinds(u128);
+
+impl Kinds {
+    pub const fn of(kinds: &[Kind]) -> Kinds {
+        let (mut bits, mut index) = (0, 0);
+        while index < kinds.len() {
+            bits |= 1 << kinds[index] as u32;
+            index += 1;
+        }
+        Kinds(bits)
+    }
+
+    pub const fn union(self, other: Kinds) -> Kinds {
+        Kinds(self.0 | other.0)
+    }
+
+    pub fn intersection(self, other: Kinds) -> Kinds {
+        Kinds(self.0 & other.0)
+    }
+
+    pub fn without(self, kinds: &[Kind]) -> Kinds {
+        Kinds(self.0 & !Kinds::of(kinds).0)
+    }
+
+    pub fn contains(self, kind: Kind) -> bool {
+        self.0 >> kind as u32 & 1 == 1
     }
 }
 
@@ -131,7 +164,10 @@ impl Kind {
     }
 
     pub fn is_literal(self) -> bool {
-        matches!(self, Kind::Int | Kind::Float | Kind::Char | Kind::String | Kind::True | Kind::False)
+        matches!(
+            self,
+            Kind::Int | Kind::Float | Kind::Char | Kind::String | Kind::BadLiteral | Kind::True | Kind::False
+        )
     }
 
     /// Includes `_`, so that the parser gets to say why it is no expression.

@@ -8,7 +8,7 @@ fn shape(text: &str) -> String {
     let arena = Bump::new();
     let parsed = parse(&arena, SourceMap::default().add(&arena, "test", text.as_bytes()).unwrap());
     assert_eq!(parsed.errors, [], "in {text}");
-    let tree = format!("{:?}", parsed.file);
+    let tree = format!("{:?}", parsed.file.definitions);
     tree.split("Span {").map(|part| part.split_once('}').map_or(part, |(_, rest)| rest)).collect()
 }
 

@@ -67,7 +67,7 @@ fn bundle(main: &Path) -> String {
             return source.text.into();
         }
         for import in imports {
-            let written = import.path.map(|path| String::from_utf8_lossy(path).into_owned());
+            let written = import.path.map(|path| String::from_utf8_lossy(path.bytes).into_owned());
             let target = beside(&path, &written.unwrap_or_else(|| format!("{}.r1ml", import.name.text)));
             if !paths.contains(&target) {
                 paths.push(target);

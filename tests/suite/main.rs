@@ -14,6 +14,7 @@ mod programs;
 mod reference;
 mod runtime;
 mod semantics;
+mod slips;
 mod snapshots;
 mod streams;
 
@@ -31,6 +32,7 @@ fn main() -> ExitCode {
         passes::trials,
         snapshots::trials,
         semantics::trials,
+        slips::trials,
         command::trials,
         input::trials,
         budgets::trials,

@@ -67,13 +67,7 @@ impl<'a> Reporter<'_, 'a> {
                 Absence::Unknown { suggestion: suggest_field(module, name.text, &fields), fields }
             }
         };
-        // A definition that could not be parsed may have been the one.
-        if !self.table[members.scope()].is_incomplete
-            && !self.table[members.scope()]
-                .members
-                .iter()
-                .any(|&id| matches!(self.table[id].sort, Sort::Error))
-        {
+        if !self.spoilage.may_have_lost(&self.table[members.scope()], name.text) {
             let record = match (module, self.table[members.scope()].kind) {
                 ("", ScopeKind::Signature(..)) => "this signature".into(),
                 ("", _) => "this record".into(),
@@ -87,6 +81,7 @@ impl<'a> Reporter<'_, 'a> {
     pub fn missing_fields(&mut self, scope: ScopeId, fields: &[Field<'a>], origin: Origin<'a>, env: Env<'a>) {
         let mut missing: Vec<&Field> =
             fields.iter().filter(|field| self.table.field_of(scope, field.name).is_none()).collect();
+        missing.retain(|field| !self.spoilage.may_have_lost(&self.table[scope], field.name));
         missing.sort_by_key(|field| field.span);
         let Some(first) = missing.first() else { return };
         let unasked = self.table.fields_of(scope).into_iter().map(|id| self.table[id].name);
@@ -151,11 +146,8 @@ impl<'a> Reporter<'_, 'a> {
     }
 
     pub fn unknown_name(&mut self, name: Name<'a>, env: Env<'a>) {
-        if self.table.scopes_around(env).any(|scope| self.table[scope].is_incomplete)
-            && self.diagnostics.has_failed()
-        {
-            self.diagnostics.add_consequence();
-            return;
+        if self.may_be_anything(env) {
+            return self.diagnostics.add_consequence();
         }
         let is_type_variable = env.mode == Mode::Type && name.text.len() == 1 && !name.is_capitalised();
         if !is_type_variable {
@@ -167,6 +159,12 @@ impl<'a> Reporter<'_, 'a> {
         if definition.is_none_or(|span| span == name.span || self.diagnostics.claim(span)) {
             self.report(name.span, Error::UnboundTypeVariable { name: name.text.into() });
         }
+    }
+
+    /// Whether a fault that has been reported leaves it open which names are in scope.
+    fn may_be_anything(&self, env: Env<'a>) -> bool {
+        self.diagnostics.has_failed()
+            && self.table.scopes_around(env).any(|scope| self.table[scope].is_incomplete)
     }
 
     /// `id` has the name of `first`, in the same scope.
@@ -191,6 +189,9 @@ impl<'a> Reporter<'_, 'a> {
     }
 
     pub fn unknown_constructor(&mut self, name: Name<'a>, alone: bool, subject: Ty<'a>, env: Env<'a>) {
+        if self.may_be_anything(env) {
+            return;
+        }
         let suggestion = self.suggest_constructor(name.text, subject, env);
         self.report(name.span, Error::UnknownConstructor { name: name.text.into(), alone, suggestion });
     }

@@ -12,6 +12,7 @@ mod origin;
 mod printer;
 mod search;
 mod signature;
+mod spoiled;
 mod suggest;
 mod wording;
 
@@ -22,6 +23,7 @@ pub use hints::Hints;
 pub use printer::Printer;
 pub use search::{FailedSearch, Instance};
 pub use signature::Entry;
+pub use spoiled::Spoilage;
 
 use crate::diagnostics::Diagnostics;
 use crate::table::{Forcing, Table};
@@ -32,11 +34,15 @@ pub struct Reporter<'r, 'a> {
     pub table: &'r Table<'a>,
     pub forcing: &'r Forcing,
     pub hints: &'r Hints<'a>,
+    pub spoilage: &'r Spoilage<'a>,
     pub diagnostics: &'r mut Diagnostics,
 }
 
 impl<'r, 'a> Reporter<'r, 'a> {
     pub fn report(&mut self, span: Span, error: Error) {
+        if self.follows_from_syntax(span, &error) {
+            return self.diagnostics.add_consequence();
+        }
         // Past the limit types are no longer true, so the limit is all that can be reported.
         let error = if self.types.budget().is_exhausted() { Error::TypeTooLarge } else { error };
         let is_limit = matches!(error, Error::TypeTooLarge | Error::SearchTooLarge);

@@ -83,7 +83,7 @@ pub(super) fn has_hole(ty: &ast::Type<'_>) -> bool {
     };
     grow(|| match ty.kind {
         TypeKind::Hole => true,
-        TypeKind::Name(_) | TypeKind::Type | TypeKind::Singleton(_) | TypeKind::Error => false,
+        TypeKind::Name(_) | TypeKind::Type | TypeKind::Singleton(_) | TypeKind::Error(_) => false,
         TypeKind::Select(inner, _) | TypeKind::Let(_, inner) => has_hole(inner),
         TypeKind::Apply(head, arguments) => has_hole(head) || arguments.iter().any(has_hole),
         TypeKind::Tuple(parts) => parts.iter().any(has_hole),
@@ -135,7 +135,7 @@ pub(super) fn is_plainly_value(expr: &ast::Expr<'_>) -> bool {
             }
             ast::Argument::Implicit(_) => false,
         }),
-        ExprKind::Name(_) | ExprKind::Select(..) | ExprKind::Type(_) | ExprKind::Error => false,
+        ExprKind::Name(_) | ExprKind::Select(..) | ExprKind::Type(_) | ExprKind::Error(_) => false,
     })
 }
 
@@ -151,7 +151,8 @@ pub(super) fn is_plainly_type(mut expr: &ast::Expr<'_>) -> bool {
 pub fn bound_names<'a>(pattern: &ast::Pattern<'a>) -> Vec<Name<'a>> {
     fn collect<'a>(pattern: &ast::Pattern<'a>, names: &mut Vec<Name<'a>>) {
         grow(|| match pattern.kind {
-            PatternKind::Wildcard | PatternKind::Literal(_) | PatternKind::Error => {}
+            PatternKind::Wildcard | PatternKind::Literal(_) => {}
+            PatternKind::Error(spoiled) => names.extend(spoiled.names),
             PatternKind::Bind(name) => names.push(name),
             PatternKind::Constructor(_, parts) | PatternKind::List(parts) | PatternKind::Tuple(parts) => {
                 parts.iter().for_each(|part| collect(part, names));

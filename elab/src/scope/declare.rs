@@ -22,6 +22,23 @@ impl<'a> Elaborator<'a> {
                 }
             }
         }
+        for definition in definitions {
+            if let DefinitionKind::Error(names) = definition.kind {
+                self.declare_spoiled(scope, names);
+            }
+        }
+    }
+
+    /// Enters what a faulty definition or declaration may have meant. The sound ones must come first.
+    pub fn declare_spoiled(&mut self, scope: ScopeId, names: &[Name<'a>]) {
+        self.table[scope].is_spoiled = true;
+        for &name in names {
+            if name.is_missing() {
+                self.table[scope].is_incomplete = true;
+            } else if !self.table[scope].names.contains_key(name.text) {
+                self.add(scope, name, name.span, Sort::Error);
+            }
+        }
     }
 
     fn declare(&mut self, scope: ScopeId, definition: &'a ast::Definition<'a>) {
@@ -55,14 +72,7 @@ impl<'a> Elaborator<'a> {
             DefinitionKind::Pun(name) => {
                 self.add(scope, name, span, Sort::Pun);
             }
-            DefinitionKind::Error(names) => {
-                self.diagnostics.fail();
-                for &name in names {
-                    if !self.table[scope].names.contains_key(name.text) {
-                        self.add(scope, name, span, Sort::Error);
-                    }
-                }
-            }
+            DefinitionKind::Error(_) => {}
         }
     }
 

@@ -66,6 +66,7 @@ impl<'a> Elaborator<'a> {
             for field in self.fields_of(members.scope()) {
                 self.add_field_from(base, self.table[field].name, self.table[field].implicit, sort);
             }
+            self.table.pass_on_faults(members.scope(), self.table[base].home);
             return;
         }
         let ty = self.reference(base, env).ty;

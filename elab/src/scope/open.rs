@@ -107,7 +107,10 @@ impl<'a> Elaborator<'a> {
                     .field_of(scope, name)
                     .map(|id| &self.table[id])
                     .is_some_and(|field| matches!(field.sort, Sort::Pun) && field.shape.is_active());
-                !is_asking && self.field_of(members.scope(), name).is_some()
+                let has_it = self.field_of(members.scope(), name).is_some();
+                let may_be_lost =
+                    self.table[members.scope()].is_incomplete && !self.is_defined_anywhere(name, env);
+                !is_asking && (has_it || may_be_lost)
             }
             // After a faulty `open`, any unknown name may have been meant to come from it.
             None => self.value_fields(module, env).map_or_else(

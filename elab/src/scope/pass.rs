@@ -58,9 +58,7 @@ impl<'a> Elaborator<'a> {
         env: Env<'a>,
     ) {
         self.inherit(scope);
-        if !self.table[scope].is_incomplete {
-            self.reporter().missing_fields(scope, fields, origin, env);
-        }
+        self.reporter().missing_fields(scope, fields, origin, env);
     }
 
     pub fn report_field_mismatch(&mut self, failure: &Mismatch<'a>, origin: Origin<'a>, env: Env<'a>) {
@@ -107,6 +105,9 @@ impl<'a> Elaborator<'a> {
         env: Env<'a>,
     ) -> Matched<'a, Code<'a>> {
         let Some(id) = self.field_of(scope, field.name) else {
+            if self.spoilage.may_have_lost(&self.table[scope], field.name) {
+                return Ok(self.error_value().code);
+            }
             return mismatch(ERROR, ERROR, Problem::MissingField(field));
         };
         let (name, inner) = (self.table[id].name, self.field_env(record, id, env));

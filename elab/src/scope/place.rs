@@ -102,6 +102,9 @@ impl<'a> Elaborator<'a> {
 
     /// A selection that is written in the program.
     pub fn member(&mut self, record: Place<'a>, name: Name<'a>, env: Env<'a>) -> Place<'a> {
+        if name.is_missing() {
+            return Place::Value(self.error_value());
+        }
         let place = self.member_unnoted(record, name, env);
         self.note_definition(name, place);
         place
@@ -182,7 +185,7 @@ impl<'a> Elaborator<'a> {
     fn read_whole(&mut self, place: Place<'a>, scope: ScopeId, env: Env<'a>) -> Typed<'a> {
         // Bare names can nest a record twice in another, and that twice in a third.
         self.inherit(scope);
-        if self.table[scope].is_incomplete {
+        if self.table[scope].is_incomplete || self.table[scope].is_spoiled {
             return self.error_value();
         }
         if !self.types.budget().charge_for_copying(FIELD_COST * self.table[scope].members.len()) {

@@ -139,7 +139,10 @@ impl<'a> Elaborator<'a> {
                 _ => EarlyRead::Itself,
             }
         };
-        self.report(env.span, Error::EarlyRead { name: text.into(), definition: self.table[id].site(), reason });
+        self.report(
+            env.span,
+            Error::EarlyRead { name: text.into(), definition: self.table[id].site(), reason },
+        );
     }
 
     /// Their paths, without the start that they share.

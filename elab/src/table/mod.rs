@@ -163,6 +163,10 @@ impl<'a> Table<'a> {
         self.definitions.iter()
     }
 
+    pub fn scopes(&self) -> impl Iterator<Item = &Scope<'a>> {
+        self.scopes.values()
+    }
+
     /// The definition of its name must be the next to be added.
     pub fn new_data(&mut self, syntax: &'a ast::Data<'a>) -> DataDefinitionId {
         let head = self.definitions.next_key();
@@ -219,6 +223,7 @@ impl<'a> Table<'a> {
             is_forwarded: false,
             being_read: None,
             is_incomplete: false,
+            is_spoiled: false,
             expansion: parent.and_then(|parent| self.scopes[parent].expansion),
         });
         env
@@ -261,6 +266,12 @@ impl<'a> Table<'a> {
         self.scopes[scope].names.get(name).copied().filter(|&id| !self.definitions[id].local)
     }
 
+    /// What is not known of a base's fields is not known of the scope that extends it.
+    pub fn pass_on_faults(&mut self, base: ScopeId, scope: ScopeId) {
+        self[scope].is_spoiled |= self[base].is_spoiled;
+        self[scope].is_incomplete |= self[base].is_incomplete;
+    }
+
     pub fn scopes_around(&self, env: Env<'a>) -> impl Iterator<Item = ScopeId> {
         std::iter::successors(Some(env.scope), |&scope| self.scopes[scope].parent)
     }
@@ -301,6 +312,15 @@ impl<'a> Table<'a> {
             self.scopes[scope].shortcuts.insert(name, found);
         }
         found
+    }
+
+    /// The nearest definition of a name, leaving aside what `open` and `extends` have yet to give.
+    pub fn nearest_definition(&mut self, name: &'a str, env: Env<'a>) -> Option<DefinitionId> {
+        let mut scope = self.scope_that_may_have(env.scope, name)?;
+        while !self[scope].names.contains_key(name) {
+            scope = self.scope_that_may_have(self[scope].parent?, name)?;
+        }
+        Some(self[scope].names[name])
     }
 }
 

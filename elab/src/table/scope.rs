@@ -31,8 +31,10 @@ pub struct Scope<'a> {
     pub is_forwarded: bool,
     /// Since when its fields are being read together, so that a field that needs them all is cyclic.
     pub being_read: Option<Time>,
-    /// It extends something faulty, so any name may be in it.
+    /// It extends something faulty, or has lost a name to a syntax error, so any name may be in it.
     pub is_incomplete: bool,
+    /// Some of its text could not be read, so its fields are not all known.
+    pub is_spoiled: bool,
     /// The named signature in whose text this is, if that is being read again.
     pub expansion: Option<&'a Expansion<'a>>,
 }

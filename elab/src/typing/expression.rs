@@ -3,12 +3,13 @@
 use r1ml_fc as fc;
 use r1ml_frontend::Span;
 use r1ml_frontend::ast::{self, ExprKind, Literal};
+use rustc_hash::FxHashSet;
 
 use super::apply::{Argument, Head};
 use super::{Direction, Lambda, checks_inward};
 use crate::output::{Code, export_literal};
 use crate::scope::{Skip, is_path};
-use crate::table::{Env, Expected, Mode, Origin, ScopeKind, Sort, Typed};
+use crate::table::{Env, Expected, Mode, Origin, Progress, ScopeKind, Sort, Typed};
 use crate::types::{BOOL, CHAR, ERROR, Effect, FLOAT, INT, STRING, Ty, Type, UNIT};
 use crate::{Elaborator, grow};
 
@@ -116,6 +117,11 @@ impl<'a> Elaborator<'a> {
             }
             // TYPE
             ExprKind::Type(ty) => self.type_as_value(ty, env),
+            // Its width is not known.
+            ExprKind::Tuple(parts) if parts.iter().any(|part| matches!(part.kind, ExprKind::Error(_))) => {
+                self.tuple_literal(parts, Direction::Infer, env);
+                self.error_value()
+            }
             ExprKind::Tuple(parts) => return self.tuple_literal(parts, direction, env),
             ExprKind::List(items) => return self.list_literal(items, direction, env),
             ExprKind::Record { extends, definitions } => {
@@ -134,10 +140,7 @@ impl<'a> Elaborator<'a> {
             ExprKind::Try(body, arms) => return self.try_with(body, arms, direction, env),
             ExprKind::While(condition, body) => self.while_loop(condition, body, env),
             ExprKind::For { counter, first, last, body } => self.for_loop(counter, (first, last), body, env),
-            ExprKind::Error => {
-                self.diagnostics.fail();
-                self.error_value()
-            }
+            ExprKind::Error(spoiled) => self.spoiled_expression(spoiled.names, env),
         };
         self.meet(typed, direction, env)
     }
@@ -165,6 +168,20 @@ impl<'a> Elaborator<'a> {
     /// What stands for an expression whose fault has been reported.
     pub fn error_value(&self) -> Typed<'a> {
         Typed::pure(Code::Done(fc::Term::UNIT), ERROR)
+    }
+
+    /// The text might have settled the types of the variables in it, so their holes become errors.
+    fn spoiled_expression(&mut self, names: &[ast::Name<'a>], env: Env<'a>) -> Typed<'a> {
+        let mut seen = FxHashSet::default();
+        for name in names.iter().filter(|name| seen.insert(name.text)) {
+            let Some(id) = self.table.nearest_definition(name.text, env) else { continue };
+            if let (Progress::Done(ty), _) | (_, Some(Typed { ty, .. })) =
+                (self.table[id].ty, self.table[id].job.result)
+            {
+                self.types.holes_in(ty).into_iter().for_each(|hole| self.types.assign(hole, ERROR));
+            }
+        }
+        self.error_value()
     }
 
     /// LET.

@@ -56,7 +56,7 @@ impl<'a> Elaborator<'a> {
                 );
                 (ty, self.check_pattern(inner, ty, bindings, env))
             }
-            PatternKind::Tuple(parts) => {
+            PatternKind::Tuple(parts) if !has_spoiled_part(parts) => {
                 let (types, parts): (Vec<_>, Vec<_>) =
                     parts.iter().map(|part| grow(|| self.infer_pattern(part, target, bindings, env))).unzip();
                 (self.types.tuple(&types), self.tuple_matcher(&parts))
@@ -127,6 +127,11 @@ impl<'a> Elaborator<'a> {
                 bindings.trusted = trusted;
                 self.after_conversion(conversion, inner)
             }
+            PatternKind::Tuple(parts) if has_spoiled_part(parts) => {
+                self.subject_as(ERROR, subject, env);
+                parts.iter().for_each(|part| _ = self.check_pattern(part, ERROR, bindings, env));
+                self.wildcard()
+            }
             PatternKind::Tuple(parts) => {
                 let (types, conversion) = match self.form_of(subject, env) {
                     Type::Tuple(types) if types.len() == parts.len() => match self.focalize(subject, env) {
@@ -155,9 +160,10 @@ impl<'a> Elaborator<'a> {
                 self.constructor_pattern(path, arguments, subject, bindings, env)
             }
             PatternKind::Or(alternatives) => self.alternatives(alternatives, subject, bindings, env),
-            PatternKind::Error => {
-                self.diagnostics.fail();
-                bindings.faulty = true;
+            PatternKind::Error(spoiled) => {
+                (bindings.faulty, self.table[env.scope].is_incomplete) = (true, true);
+                self.subject_as(ERROR, subject, env);
+                spoiled.names.iter().for_each(|&name| _ = self.add_typed(env, name, Sort::Error, ERROR));
                 self.wildcard()
             }
         }
@@ -332,4 +338,9 @@ impl<'a> Elaborator<'a> {
         }
         self.wildcard()
     }
+}
+
+/// Such a tuple is of unknown width.
+fn has_spoiled_part(parts: &[ast::Pattern<'_>]) -> bool {
+    parts.iter().any(|part| matches!(part.kind, PatternKind::Error(_)))
 }

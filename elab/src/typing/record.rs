@@ -44,7 +44,7 @@ impl<'a> Elaborator<'a> {
         self.declare_all(inner.scope, definitions);
 
         let is_faulty = base.is_some_and(|(base, _)| matches!(base.ty, Type::Error));
-        self.table[inner.scope].is_incomplete = is_faulty;
+        self.table[inner.scope].is_incomplete |= is_faulty;
         let mut record = match self.expected_form(direction, env) {
             Some(Expected { ty: ty @ &Type::Record(fields), origin }) if !is_faulty => {
                 self.look_up_roots(inner.scope, ty, origin, inner);

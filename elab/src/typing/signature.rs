@@ -73,6 +73,7 @@ impl<'a> Elaborator<'a> {
         if let Some(Some(base)) = base {
             (self.table[scope].names, self.table[scope].members) =
                 (self.table[base].names.clone(), self.table[base].members.clone());
+            self.table.pass_on_faults(base, scope);
         }
         for declaration in declarations {
             match declaration.kind {
@@ -84,6 +85,12 @@ impl<'a> Elaborator<'a> {
                 DeclarationKind::Exception(variant) => {
                     _ = self.add(scope, variant.name, declaration.span, Sort::Exception(variant))
                 }
+                DeclarationKind::Error(_) => {}
+            }
+        }
+        for declaration in declarations {
+            if let DeclarationKind::Error(names) = declaration.kind {
+                self.declare_spoiled(scope, names);
             }
         }
         if let Some(None) = base { Shape::Whole(ERROR) } else { Shape::Members(scope) }
@@ -197,7 +204,7 @@ impl<'a> Elaborator<'a> {
                 span: name.span,
             });
         }
-        let ty = self.types.record(fields);
+        let ty = if self.table[scope].is_spoiled { ERROR } else { self.types.record(fields) };
         known.set(Some(ty));
         ty
     }

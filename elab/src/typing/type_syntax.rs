@@ -86,9 +86,10 @@ impl<'a> Elaborator<'a> {
                 // THOLE
                 TypeKind::Hole => self.types.new_hole(env),
                 TypeKind::Tuple(parts) => {
+                    let is_spoiled = parts.iter().any(|part| matches!(part.kind, TypeKind::Error(_)));
                     let parts: Vec<Ty> =
                         parts.iter().map(|part| self.elaborate_type(part, target, env)).collect();
-                    self.types.tuple(&parts)
+                    if is_spoiled { ERROR } else { self.types.tuple(&parts) }
                 }
                 TypeKind::Singleton(expr) => self.singleton(expr, env),
                 TypeKind::Function { name, parameter, pure, result } => {
@@ -107,10 +108,7 @@ impl<'a> Elaborator<'a> {
                     let rest: Rest = &mut |this, target, env| this.elaborate_type(result, target, env);
                     self.type_function(std::slice::from_ref(parameter), false, target, env, rest)
                 }
-                TypeKind::Error => {
-                    self.diagnostics.fail();
-                    ERROR
-                }
+                TypeKind::Error(_) => ERROR,
             })
         })
     }
@@ -137,7 +135,7 @@ impl<'a> Elaborator<'a> {
     /// TPATH. A signature gets new abstract types at each use.
     fn path_type(&mut self, ty: &'a ast::Type<'a>, target: Target<'a>, env: Env<'a>) -> Ty<'a> {
         let place = self.type_place(ty, Skip::Values, env);
-        if self.opened_members(place).is_some() {
+        if self.opened_members(place).is_some_and(|scope| !self.table[scope].is_spoiled) {
             self.report(ty.span, Error::NotAType { ty: None, hint: TypeHint::Module });
             return ERROR;
         }

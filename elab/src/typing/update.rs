@@ -34,6 +34,9 @@ impl<'a> Elaborator<'a> {
         let mut values = vec![Typed { code, ty: old, ..original }];
         let (mut seen, mut new) = (FxHashMap::default(), old);
         for (name, value) in fields {
+            if name.is_missing() {
+                return self.infer(value, env);
+            }
             if let Some(earlier) = seen.insert(name.text, name.span) {
                 self.report(
                     name.span,

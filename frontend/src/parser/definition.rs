@@ -1,42 +1,28 @@
 //! Files, definitions and parameters.
 
-use super::recovery::Items;
-use super::{Failure, Parse, Parser};
+use super::fault::Follow;
+use super::{Halted, Parse, Parser};
 use crate::ast::{
-    Data, Definition, DefinitionKind, Expr, ExprKind, File, Import, Literal, Name, Parameter, Value, Variant,
+    Data, Definition, DefinitionKind, Expr, ExprKind, Import, ImportPath, Literal, Name, Parameter, Pattern,
+    PatternKind, Value, Variant,
 };
 use crate::error::{Habit, SyntaxError};
-use crate::token::Kind;
-
-enum FileItem<'a> {
-    Import(Import<'a>),
-    Definition(Definition<'a>),
-}
+use crate::token::{Kind, Kinds};
 
 impl<'a> Parser<'a> {
-    pub(super) fn file(&mut self) -> File<'a> {
-        let mut past_imports = false;
-        let Items { sound, faulty } = self.file_items(|parser| {
-            past_imports |= parser.peek() != Kind::Import;
-            if past_imports {
-                parser.definition().map(FileItem::Definition)
-            } else {
-                parser.import().map(FileItem::Import)
+    pub(super) fn file(&mut self) -> (&'a [Import<'a>], &'a [Definition<'a>]) {
+        let (mut imports, mut past_imports) = (Vec::<Import>::new(), false);
+        let items = self.items(|parser| {
+            if past_imports || parser.peek() != Kind::Import {
+                let definition = parser.definition()?;
+                past_imports = true;
+                return Ok(Some(definition));
             }
+            imports.push(parser.import()?);
+            Ok(None)
         });
-        let (mut imports, mut definitions) = (Vec::new(), Vec::new());
-        for item in sound {
-            match item {
-                FileItem::Import(import) => imports.push(import),
-                FileItem::Definition(definition) => definitions.push(definition),
-            }
-        }
-        self.add_faulty_definitions(&faulty, &imports, &mut definitions);
-        File {
-            span: self.source.span(),
-            imports: self.slice(&imports),
-            definitions: self.slice(&definitions),
-        }
+        let definitions: Vec<_> = items.iter().flatten().copied().collect();
+        (self.slice(&imports), self.slice(&definitions))
     }
 
     /// Reads `let Defs in`.
@@ -46,10 +32,10 @@ impl<'a> Parser<'a> {
             if matches!(parser.peek(), Kind::Star | Kind::Plus) {
                 return parser.fail(parser.here(), SyntaxError::Foreign(Habit::BindingOperator));
             }
-            parser.items(|parser| match parser.definition()? {
-                Definition { kind: DefinitionKind::Pun(_), .. } => Err(Failure::Expected("`=`")),
+            Ok(parser.items(|parser| match parser.definition()? {
+                Definition { kind: DefinitionKind::Pun(_), .. } => parser.expected("`=`"),
                 definition => Ok(definition),
-            })
+            }))
         })
     }
 
@@ -64,16 +50,17 @@ impl<'a> Parser<'a> {
             Kind::Do | Kind::Open if local => return self.fail(start, SyntaxError::BadModifier(Kind::Local)),
             Kind::Do => {
                 self.advance();
-                DefinitionKind::Do(self.boxed_expression()?)
+                DefinitionKind::Do(self.expression_before(self.item_end()))
             }
             Kind::Open => {
                 self.advance();
-                DefinitionKind::Open(self.path()?)
+                let path = self.path()?;
+                DefinitionKind::Open(self.whole(path)?)
             }
             Kind::Type => {
                 let name = self.type_name()?;
                 let parameters = self.parameters()?;
-                DefinitionKind::Type { name, parameters, body: self.alias_body()? }
+                DefinitionKind::Type { name, parameters, body: self.alias_body(self.item_end())? }
             }
             Kind::Data => DefinitionKind::Data(self.data()?),
             Kind::Exception => DefinitionKind::Exception(self.exception()?),
@@ -83,16 +70,19 @@ impl<'a> Parser<'a> {
                     return self.fail(self.here(), SyntaxError::AnnotatedPattern);
                 }
                 self.expect(Kind::Equals)?;
-                DefinitionKind::Pattern(self.alloc(pattern), self.boxed_expression()?)
+                DefinitionKind::Pattern(self.alloc(pattern), self.expression_before(self.item_end()))
             }
-            Kind::Name if !local && self.ends_pun(self.ahead(1)) => DefinitionKind::Pun(self.name()?),
+            Kind::Name if !local && self.ends_pun(self.ahead(1)) => {
+                let name = self.name()?;
+                DefinitionKind::Pun(self.whole(name)?)
+            }
             Kind::Name | Kind::Implicit => DefinitionKind::Value(self.value()?),
             Kind::Import => return self.fail(self.here(), SyntaxError::LateImport),
             Kind::Extends => return self.fail(self.here(), SyntaxError::LateExtends),
             Kind::Let | Kind::Fun => {
                 return self.fail(self.here(), SyntaxError::Foreign(Habit::DefinitionKeyword));
             }
-            _ => return Err(Failure::Expected("a definition")),
+            _ => return self.expected("a definition"),
         };
         Ok(Definition { span: self.since(start), local, kind })
     }
@@ -143,13 +133,13 @@ impl<'a> Parser<'a> {
         while self.eat(Kind::Bar) {
             variants.push(self.variant()?);
         }
-        Ok(self.alloc(Data { name, parameters, variants: self.slice(&variants) }))
+        self.whole(self.alloc(Data { name, parameters, variants: self.slice(&variants) }))
     }
 
     pub(super) fn exception(&mut self) -> Parse<&'a Variant<'a>> {
         self.advance();
         let variant = self.variant()?;
-        Ok(self.alloc(variant))
+        self.whole(self.alloc(variant))
     }
 
     pub(super) fn path(&mut self) -> Parse<&'a Expr<'a>> {
@@ -158,7 +148,7 @@ impl<'a> Parser<'a> {
         let mut links = 0;
         while self.eat(Kind::Dot) {
             self.link(&mut links)?;
-            let field = self.name()?;
+            let field = self.selected_name();
             path = self.alloc(Expr { span: self.since(name.span), kind: ExprKind::Select(path, field) });
         }
         Ok(path)
@@ -170,13 +160,13 @@ impl<'a> Parser<'a> {
         let mut path = None;
         if self.eat(Kind::From) {
             if self.peek() != Kind::String {
-                return Err(Failure::Expected("a path in double quotes"));
+                return self.expected("a path in double quotes");
             }
-            if let Literal::String(bytes) = self.literal()? {
-                path = Some(bytes);
-            }
+            let span = self.here();
+            let Some(Literal::String(bytes)) = self.literal()? else { return Err(Halted) };
+            path = Some(ImportPath { span, bytes });
         }
-        Ok(Import { span: self.since(start), name, path })
+        self.whole(Import { span: self.since(start), name, path })
     }
 
     fn ends_pun(&self, kind: Kind) -> bool {
@@ -193,16 +183,33 @@ impl<'a> Parser<'a> {
         }
         let name = self.name()?;
         let parameters = self.parameters()?;
-        let is_annotated = self.eat(Kind::Colon) || self.eat(Kind::Seal);
+        // A module's signature that lacks its `:` reads as a faulty parameter, and the module is no function.
+        if let [Parameter::Explicit(Pattern { kind: PatternKind::Error(_), .. })] = parameters
+            && name.is_capitalised()
+            && self.before(self.position) == Kind::RightBrace
+        {
+            return Err(Halted);
+        }
+        let is_annotated = self.eat(Kind::Colon) || self.eat_seal();
         if is_annotated && self.peek().is_literal() {
             return self.fail(self.since(start), SyntaxError::Foreign(Habit::ColonInRecord));
         }
-        let annotation = if is_annotated { Some(self.boxed_type()?) } else { None };
+        let faults = self.spoiled.len();
+        let annotation = is_annotated.then(|| {
+            let allowed =
+                Kinds::of(&[Kind::Equals, Kind::Semicolon, Kind::RightBrace, Kind::EndOfFile, Kind::Comma]);
+            let annotation = self.open_phrase(Follow::only(Kind::Equals), allowed, Self::ty);
+            self.alloc(annotation)
+        });
         if is_annotated && self.ends_pun(self.peek()) {
+            // A faulty annotation may have taken in the `=`.
+            if self.spoiled.len() > faults {
+                return Err(Halted);
+            }
             return self.fail(self.since(start), SyntaxError::Foreign(Habit::ColonInRecord));
         }
         self.expect(Kind::Equals)?;
-        let body = self.boxed_expression()?;
+        let body = self.expression_before(self.item_end());
         Ok(self.alloc(Value { implicit, name, parameters, annotation, body }))
     }
 

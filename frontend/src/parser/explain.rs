@@ -1,20 +1,68 @@
-//! Choosing the error for a definition that the parser has abandoned.
+//! Choosing the error for a token that cannot stand where it does.
 
 use super::Parser;
-use super::recovery::Mark;
+use super::fault::Damage;
+use super::items::Mark;
 use crate::Span;
 use crate::error::{Habit, SyntaxError};
 use crate::token::Kind;
 
+pub(super) struct Diagnosis {
+    pub error: (Span, SyntaxError),
+    /// Where the next item starts, if the error depends on that.
+    pub next_item: Option<usize>,
+    /// `None` unless the error shows that the rest of the item is not worth reading.
+    pub damage: Option<Damage>,
+}
+
 impl Parser<'_> {
+    pub(super) fn diagnose(&self, wanted: &'static str) -> Diagnosis {
+        let mark = self.item;
+        if let Some(error) = self.missing_equals(mark) {
+            return Diagnosis { error, next_item: None, damage: Some(Damage::Item) };
+        }
+        let next = self.overrun(mark);
+        // What is further in than the item goes on with it, whatever it looks like.
+        let (column, token) = (self.token(mark.position).column, |at| self.token(at));
+        let is_inside =
+            |at| token(at).starts_line && token(at).column > column && token(at).kind != Kind::EndOfFile;
+        if let Some((span, habit)) =
+            self.foreign_cause(mark.position..next.map_or(self.position, |at| at - 1))
+        {
+            let next_item = next.filter(|&at| token(at).starts_line && !is_inside(at));
+            return Diagnosis {
+                error: (span, SyntaxError::Foreign(habit)),
+                next_item,
+                damage: Some(Damage::Item),
+            };
+        }
+        if let Some(at) = next {
+            let is_lost = is_inside(at) && (mark.openers == 0 || !self.before(at).ends_phrase());
+            let error = self.cut_short(mark, at, wanted);
+            return Diagnosis { error, next_item: next.filter(|_| !is_lost), damage: Some(Damage::End) };
+        }
+        let error = self.unexpected(mark, wanted);
+        let is_about_item = matches!(
+            error.1,
+            SyntaxError::NotADefinition
+                | SyntaxError::StatementAfterDefinition
+                | SyntaxError::ExpressionInBraces
+                | SyntaxError::UnbracketedPattern
+                | SyntaxError::Unclosed { opener: Kind::Let, .. }
+        );
+        Diagnosis { error, next_item: None, damage: is_about_item.then_some(Damage::End) }
+    }
+
     /// What is missing just before the token at `next`.
-    pub(super) fn cut_short(&self, mark: Mark, next: usize, wanted: &'static str) -> (Span, SyntaxError) {
+    fn cut_short(&self, mark: Mark, next: usize, wanted: &'static str) -> (Span, SyntaxError) {
         let after = self.before(next);
         if !after.ends_phrase() && after != Kind::Semicolon {
             let in_type = matches!(after, Kind::Colon | Kind::Seal | Kind::Arrow)
                 || self.token(mark.position).kind == Kind::Type;
             let wanted = if next == self.position {
                 wanted
+            } else if after == Kind::Dot {
+                "a name"
             } else if in_type {
                 "a type"
             } else {
@@ -32,7 +80,7 @@ impl Parser<'_> {
     }
 
     /// The error for a module that lacks its `=`, and so has been read as a parameter.
-    pub(super) fn missing_equals(&self, mark: Mark) -> Option<(Span, SyntaxError)> {
+    fn missing_equals(&self, mark: Mark) -> Option<(Span, SyntaxError)> {
         let &brace = self.openers.get(mark.openers)?;
         let is_body = self.token(brace).kind == Kind::LeftBrace && self.token(brace + 1).starts_line;
         let is_in_head =
@@ -43,7 +91,7 @@ impl Parser<'_> {
     }
 
     /// Why the current token cannot stand where it does.
-    pub(super) fn unexpected(&self, mark: Mark, wanted: &'static str) -> (Span, SyntaxError) {
+    fn unexpected(&self, mark: Mark, wanted: &'static str) -> (Span, SyntaxError) {
         let (found, after) = (self.peek(), self.before(self.position));
         let opener = self.openers.last().map(|&at| self.token(at));
         let first = self.token(mark.position);
@@ -74,7 +122,9 @@ impl Parser<'_> {
             }
             _ if looks_like_expression
                 && let Some(opener) = self.openers[..mark.openers].last().map(|&at| self.token(at))
-                && opener.kind == Kind::Let =>
+                && opener.kind == Kind::Let
+                && self.surplus(Kind::In) > 0
+                && self.token(self.next_item()).kind != Kind::In =>
             {
                 return (
                     self.end_before(mark.position),
@@ -89,7 +139,6 @@ impl Parser<'_> {
                 let is_lambda = earlier.find(|kind| matches!(kind, Kind::Fun | Kind::Bar)) == Some(Kind::Fun);
                 SyntaxError::Foreign(if is_lambda { Habit::AnnotatedLambda } else { Habit::SingleColon })
             }
-            (Kind::Underscore, _) if wanted == "an expression" => SyntaxError::WildcardExpression,
             (Kind::Tick, _) if self.is_single_quoted() => SyntaxError::Foreign(Habit::SingleQuotedString),
             (Kind::Equals, _) if after.ends_phrase() && (wanted != "`=>`" || self.is_in_guard(mark)) => {
                 SyntaxError::Foreign(Habit::EqualsInExpression)
@@ -104,7 +153,15 @@ impl Parser<'_> {
                 let error = SyntaxError::Unclosed { opener: opener.kind, opener_span: opener.span };
                 return (self.end_before(self.position), error);
             }
-            (_, None) if found.is_closer() && (after.ends_phrase() || after == Kind::Semicolon) => {
+            (_, Some(opener)) if wanted == "`;`" && self.outer_closers(mark.closer).contains(found) => {
+                let error = SyntaxError::Unclosed { opener: opener.kind, opener_span: opener.span };
+                return (self.end_before(self.position), error);
+            }
+            _ if found.is_closer()
+                && self.openers.len() == mark.openers
+                && found != mark.closer
+                && (after.ends_phrase() || after == Kind::Semicolon) =>
+            {
                 SyntaxError::Unopened(found)
             }
             (Kind::EndOfFile, _) => {

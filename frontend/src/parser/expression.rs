@@ -1,6 +1,7 @@
 //! Sequences, operators, and the forms that reach as far right as they can.
 
-use super::{Failure, Parse, Parser};
+use super::fault::Follow;
+use super::{Parse, Parser};
 use crate::Span;
 use crate::ast::{Argument, Definition, Expr, ExprKind, Operator, Parameter};
 use crate::error::SyntaxError;
@@ -40,9 +41,9 @@ type Pending<'a> = Vec<(Span, Prefix<'a>)>;
 type Operand<'a> = (Span, Expr<'a>);
 
 impl<'a> Parser<'a> {
-    pub(super) fn boxed_expression(&mut self) -> Parse<&'a Expr<'a>> {
-        let expression = self.expression()?;
-        Ok(self.alloc(expression))
+    pub(super) fn expression_before(&mut self, follow: Follow) -> &'a Expr<'a> {
+        let expression = self.phrase(follow, Self::expression);
+        self.alloc(expression)
     }
 
     pub(super) fn expression(&mut self) -> Parse<Expr<'a>> {
@@ -60,7 +61,9 @@ impl<'a> Parser<'a> {
             let groups_left = matches!(level, Level::Pipe | Level::Sum | Level::Product);
             let (start, left) =
                 self.reduce(&mut pending, operand, |other| other > level || other == level && groups_left);
-            self.advance();
+            if !self.eat_seal() {
+                self.advance();
+            }
             let prefix = match (kind.operator(), left.kind) {
                 (Some(operator), _) => Prefix::Binary(operator, self.alloc(left)),
                 (None, _) if kind == Kind::Seal => {
@@ -82,29 +85,44 @@ impl<'a> Parser<'a> {
         Ok(self.reduce(&mut pending, operand, |_| true).1)
     }
 
-    pub(super) fn boxed_sequence(&mut self) -> Parse<&'a Expr<'a>> {
-        let (sequence, _) = self.sequence()?;
-        Ok(self.alloc(sequence))
+    pub(super) fn sequence_before(&mut self, follow: Follow) -> &'a Expr<'a> {
+        let (sequence, _) = self.sequence(follow);
+        self.alloc(sequence)
     }
 
     /// Also tells whether a `;` was taken, for without one the text is an `Expr` as well.
-    pub(super) fn sequence(&mut self) -> Parse<(Expr<'a>, bool)> {
+    pub(super) fn sequence(&mut self, follow: Follow) -> (Expr<'a>, bool) {
         let depth = self.depth;
         // A `let` or `fun` takes the rest of the sequence, so the items before it wait here.
         let (mut outer, mut links) = (Vec::new(), 0);
         let (mut start, mut items, mut has_semicolon) = (self.here(), Vec::new(), false);
         loop {
-            let keyword = self.here();
-            if let Some(binder) = self.binder()? {
-                self.link(&mut links)?;
-                outer.push((start, std::mem::take(&mut items), keyword, binder));
-                start = self.here();
-                continue;
+            let (keyword, mut binder) = (self.here(), None);
+            if matches!(self.peek(), Kind::Let | Kind::Fun) {
+                binder = Some(self.link(&mut links).and_then(|()| self.binder()));
             }
-            items.push(self.expression()?);
+            let item = match binder {
+                None => self.phrase(follow.or(&[Kind::Semicolon]), Self::sequence_item),
+                Some(Ok(binder)) if self.halt.is_none() => {
+                    outer.push((start, std::mem::take(&mut items), keyword, binder));
+                    start = self.here();
+                    continue;
+                }
+                // What it would have bound is not known, so the rest of the sequence goes with it.
+                Some(binder) => {
+                    let read = binder.ok().map(|binder| {
+                        let body = self.absent("an expression");
+                        self.complete(keyword, binder, body)
+                    });
+                    self.skip();
+                    self.resume_at(follow.stops);
+                    self.spoil(self.since(keyword), read)
+                }
+            };
+            items.push(item);
             let goes_on = self.eat(Kind::Semicolon);
             has_semicolon |= goes_on;
-            if !goes_on || !self.peek().starts_expression() {
+            if !goes_on || follow.stops.contains(self.peek()) {
                 break;
             }
         }
@@ -114,7 +132,23 @@ impl<'a> Parser<'a> {
             items.push(self.complete(keyword, binder, rest));
             rest = self.join(start, &items);
         }
-        Ok((rest, has_semicolon))
+        (rest, has_semicolon)
+    }
+
+    fn sequence_item(&mut self) -> Parse<Expr<'a>> {
+        // After a `;` the sequence may as well have ended, so it is the closer that a message asks for.
+        if !self.peek().starts_expression() && self.before(self.position) == Kind::Semicolon {
+            let is_closer = self.peek().is_closer() || self.definition_head(self.position).is_some();
+            if is_closer || self.peek() == Kind::EndOfFile {
+                return self.expected(self.follow.wanted);
+            }
+        }
+        let item = self.expression()?;
+        // The `if` that the `else` belongs to is not what it seems.
+        if (self.peek(), self.ahead(1)) == (Kind::Semicolon, Kind::Else) {
+            self.advance();
+        }
+        Ok(item)
     }
 
     fn join(&self, start: Span, items: &[Expr<'a>]) -> Expr<'a> {
@@ -124,21 +158,18 @@ impl<'a> Parser<'a> {
         }
     }
 
-    /// Reads `let Defs in` or `fun Param+ =>`, if one is next.
-    fn binder(&mut self) -> Parse<Option<Prefix<'a>>> {
-        if self.peek() == Kind::Let {
-            return Ok(Some(Prefix::Let(self.let_definitions()?)));
-        }
+    /// Reads `let Defs in` or `fun Param+ =>`.
+    fn binder(&mut self) -> Parse<Prefix<'a>> {
         if !self.eat(Kind::Fun) {
-            return Ok(None);
+            return self.let_definitions().map(Prefix::Let);
         }
         self.descend()?;
         let parameters = self.parameters()?;
         if parameters.is_empty() {
-            return Err(Failure::Expected("a parameter"));
+            return self.expected("a parameter");
         }
         self.fat_arrow()?;
-        Ok(Some(Prefix::Function(parameters)))
+        Ok(Prefix::Function(parameters))
     }
 
     /// Adds any prefixes to `pending`, and reads the operand after them.
@@ -148,11 +179,11 @@ impl<'a> Parser<'a> {
             let start = self.here();
             let kind = match self.peek() {
                 Kind::Let | Kind::Fun => {
-                    pending.extend(self.binder()?.map(|binder| (start, binder)));
+                    pending.push((start, self.binder()?));
                     continue;
                 }
                 Kind::Minus if matches!(self.ahead(1), Kind::Int | Kind::Float) => {
-                    ExprKind::Literal(self.literal()?)
+                    return Ok((start, self.literal_expression()?));
                 }
                 Kind::Minus => {
                     self.advance();
@@ -161,9 +192,7 @@ impl<'a> Parser<'a> {
                 }
                 Kind::If => {
                     self.advance();
-                    let condition = self.nested(Self::boxed_expression)?;
-                    self.expect(Kind::Then)?;
-                    let then = self.nested(Self::boxed_expression)?;
+                    let (condition, then) = self.nested(|parser| Ok(parser.condition_and_branch()))?;
                     if self.eat(Kind::Else) {
                         pending.push((start, Prefix::Else { condition, then }));
                         continue;
@@ -180,6 +209,15 @@ impl<'a> Parser<'a> {
         }
     }
 
+    /// Reads `Expr then Expr`.
+    fn condition_and_branch(&mut self) -> (&'a Expr<'a>, &'a Expr<'a>) {
+        let condition = self.expression_before(Follow::only(Kind::Then));
+        self.eat(Kind::Then);
+        let follow = Follow { wanted: self.follow.wanted, ..Follow::only(Kind::Else) };
+        let then = self.open_phrase(follow, follow.stops.union(self.follow.stops), Self::expression);
+        (condition, self.alloc(then))
+    }
+
     fn application(&mut self) -> Parse<Expr<'a>> {
         let start = self.here();
         let head = self.argument()?;
@@ -191,7 +229,7 @@ impl<'a> Parser<'a> {
                 arguments.push(Argument::Explicit(self.alloc(argument)));
             } else if (self.peek(), self.ahead(1)) == (Kind::Tick, Kind::LeftParenthesis) {
                 self.advance();
-                arguments.push(Argument::Implicit(self.enclosed(Self::boxed_expression)?));
+                arguments.push(Argument::Implicit(self.enclosed_expression()?));
             } else if arguments.is_empty() {
                 return Ok(head);
             } else {

@@ -28,7 +28,6 @@ impl<'a> Parser<'a> {
         };
         let words = ["module", "structure", "signature", "functor"];
         if words.into_iter().any(|word| self.at_foreign_word(word, heads_module)) {
-            self.checkable = false;
             let end =
                 (self.position..).find(|&at| matches!(self.token(at).kind, Kind::Equals | Kind::EndOfFile));
             let habit = match end.map(|equals| self.text(equals + 1)) {
@@ -92,7 +91,8 @@ impl<'a> Parser<'a> {
     /// Whether the word is next, and stands as another language would put it wherever this file has it.
     /// A program that really defines such a name also uses it somewhere, and is left alone.
     fn at_foreign_word(&mut self, word: &'a str, is_foreign: impl Fn(&Self, usize) -> bool) -> bool {
-        if self.text(self.position) != word
+        if self.peek() != Kind::Name
+            || self.text(self.position) != word
             || self.spared_words.contains(&word)
             || !is_foreign(self, self.position)
         {

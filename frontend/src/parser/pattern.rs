@@ -1,6 +1,7 @@
 //! Patterns.
 
-use super::{Failure, Parse, Parser};
+use super::fault::Follow;
+use super::{AFTER_PART, Halted, IN_PARENTHESES, Parse, Parser};
 use crate::ast::{ExprKind, Literal, Name, Pattern, PatternKind};
 use crate::error::{Habit, SyntaxError};
 use crate::token::Kind;
@@ -30,20 +31,24 @@ impl<'a> Parser<'a> {
         let kind = match self.peek() {
             Kind::Underscore => {
                 self.advance();
-                PatternKind::Wildcard
+                Ok(PatternKind::Wildcard)
             }
             Kind::Name if self.at_constructor() => return self.constructor_pattern(false),
-            Kind::Name => PatternKind::Bind(self.name()?),
-            Kind::LeftParenthesis => return self.parenthesised_pattern(),
-            Kind::LeftBracket => PatternKind::List(self.list(Self::pattern)?),
-            Kind::LeftBrace => PatternKind::Record(self.enclosed(Self::field_patterns)?),
+            Kind::Name => self.name().map(PatternKind::Bind),
+            Kind::LeftParenthesis => self.parenthesised_pattern(),
+            Kind::LeftBracket => self.list(Self::pattern).map(PatternKind::List),
+            Kind::LeftBrace => self.enclosed(Self::field_patterns).map(PatternKind::Record),
             kind if kind.is_literal() || kind == Kind::Minus => match self.literal()? {
-                Literal::Float(_) => return self.fail(self.since(start), SyntaxError::FloatPattern),
-                literal => PatternKind::Literal(literal),
+                Some(Literal::Float(_)) => {
+                    self.report(self.since(start), SyntaxError::FloatPattern);
+                    Err(Halted)
+                }
+                literal => literal.map(PatternKind::Literal).ok_or(Halted),
             },
-            _ => return Err(Failure::Expected("a pattern")),
+            _ => return Ok(self.absent("a pattern")),
         };
-        Ok(Pattern { span: self.since(start), kind })
+        let span = self.since(start);
+        Ok(kind.map_or_else(|Halted| self.spoil(span, None), |kind| Pattern { span, kind }))
     }
 
     fn cons_pattern(&mut self) -> Parse<Pattern<'a>> {
@@ -74,39 +79,44 @@ impl<'a> Parser<'a> {
 
     fn constructor_pattern(&mut self, takes_arguments: bool) -> Parse<Pattern<'a>> {
         let path = self.path()?;
-        if matches!(path.kind, ExprKind::Select(_, last) if !last.is_capitalised()) {
-            return Err(Failure::Expected("a constructor"));
+        if matches!(path.kind, ExprKind::Select(_, last) if !last.is_capitalised() && !last.is_missing()) {
+            return self.expected("a constructor");
         }
         let mut arguments = Vec::new();
         while takes_arguments && self.peek().starts_pattern() {
             arguments.push(self.atomic_pattern()?);
         }
-        Ok(Pattern {
+        let pattern = Pattern {
             span: self.since(path.span),
             kind: PatternKind::Constructor(path, self.slice(&arguments)),
-        })
+        };
+        // It may be `(X : T)` without its `:`, or take in the body of an arm that lacks its `=>`.
+        let is_doubtful = arguments.iter().any(|argument| matches!(argument.kind, PatternKind::Error(_)));
+        Ok(if is_doubtful { self.spoil(pattern.span, Some(pattern)) } else { pattern })
     }
 
-    fn parenthesised_pattern(&mut self) -> Parse<Pattern<'a>> {
-        let start = self.here();
+    fn parenthesised_pattern(&mut self) -> Parse<PatternKind<'a>> {
+        let (start, mut inside) = (self.here(), None);
         let kind = self.enclosed(|parser| {
             let first = match (parser.peek(), parser.ahead(1)) {
                 (Kind::RightParenthesis, _) => return Ok(PatternKind::Tuple(&[])),
                 (Kind::Name, Kind::Colon) => binding(parser.name()?),
-                _ => parser.pattern()?,
+                _ => parser.phrase(AFTER_PART.or(&[Kind::Colon]), Self::pattern),
             };
             Ok(if parser.eat(Kind::Colon) {
-                PatternKind::Annotated(parser.alloc(first), parser.boxed_type()?)
+                PatternKind::Annotated(parser.alloc(first), parser.type_before(IN_PARENTHESES))
             } else if parser.peek() == Kind::Comma {
                 PatternKind::Tuple(parser.tuple(first, Self::pattern)?)
             } else {
+                inside = Some(first.span);
                 first.kind
             })
         })?;
-        Ok(Pattern { span: self.since(start), kind })
+        self.note_group(start, inside);
+        Ok(kind)
     }
 
-    /// Does not recover field by field, since a failure here is often a module that lacks its `=`.
+    /// A fault in a field's name loses them all, since it is often in a module that lacks its `=`.
     fn field_patterns(&mut self) -> Parse<&'a [(Name<'a>, Pattern<'a>)]> {
         let mut fields = Vec::new();
         while self.peek() != Kind::RightBrace {
@@ -116,10 +126,14 @@ impl<'a> Parser<'a> {
                 break;
             }
             if self.peek() != Kind::Name && self.ahead(1) == Kind::Name {
-                return Err(Failure::Expected("a name"));
+                return self.expected("a name");
             }
             let name = self.name()?;
-            fields.push((name, if self.eat(Kind::Equals) { self.pattern()? } else { binding(name) }));
+            let follow = Follow::only(Kind::RightBrace).or(&[Kind::Semicolon, Kind::Comma]);
+            fields.push((
+                name,
+                if self.eat(Kind::Equals) { self.phrase(follow, Self::pattern) } else { binding(name) },
+            ));
             if !self.eat_or_mend(Kind::Semicolon, Kind::Comma, Habit::CommaInRecord) {
                 break;
             }

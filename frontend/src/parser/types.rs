@@ -1,6 +1,7 @@
 //! Types, declarations and refinements.
 
-use super::{Failure, Parse, Parser};
+use super::fault::Follow;
+use super::{AFTER_PART, Halted, IN_PARENTHESES, Parse, Parser};
 use crate::ast::{
     Declaration, DeclarationKind, Definition, Name, Parameter, Refinement, Specification, SpecificationKind,
     Type, TypeKind,
@@ -21,12 +22,18 @@ impl<'a> Parser<'a> {
         Ok(self.alloc(ty))
     }
 
+    pub(super) fn type_before(&mut self, follow: Follow) -> &'a Type<'a> {
+        let ty = self.phrase(follow, Self::ty);
+        self.alloc(ty)
+    }
+
     /// Reads `= Type`.
-    pub(super) fn alias_body(&mut self) -> Parse<&'a Type<'a>> {
+    pub(super) fn alias_body(&mut self, follow: Follow) -> Parse<&'a Type<'a>> {
         self.expect(Kind::Equals)?;
-        let body = if self.peek() == Kind::Bar { None } else { Some(self.boxed_type()?) };
+        let allowed = follow.or(&[Kind::Bar]).stops;
+        let body = (self.peek() != Kind::Bar).then(|| self.open_phrase(follow, allowed, Self::ty));
         match body {
-            Some(body) if self.peek() != Kind::Bar => Ok(body),
+            Some(body) if self.peek() != Kind::Bar => Ok(self.alloc(body)),
             _ => self.fail(self.here(), SyntaxError::Foreign(Habit::VariantsInAlias)),
         }
     }
@@ -36,7 +43,7 @@ impl<'a> Parser<'a> {
         self.parenthesised(|parser| {
             let name = parser.name()?;
             parser.expect(Kind::Colon)?;
-            Ok((name, parser.boxed_type()?))
+            Ok((name, parser.type_before(IN_PARENTHESES)))
         })
     }
 
@@ -54,7 +61,7 @@ impl<'a> Parser<'a> {
         self.fail(self.here(), SyntaxError::Foreign(habit))
     }
 
-    fn ty(&mut self) -> Parse<Type<'a>> {
+    pub(super) fn ty(&mut self) -> Parse<Type<'a>> {
         let (mut pending, mut links) = (Vec::new(), 0);
         let mut result = loop {
             self.link(&mut links)?;
@@ -71,7 +78,7 @@ impl<'a> Parser<'a> {
                 }
                 (Kind::LeftParenthesis, Kind::Name, Kind::Colon) => {
                     let (name, parameter) = self.named_type()?;
-                    let pure = self.arrow().ok_or(Failure::Expected("`->` or `=>`"))?;
+                    let Some(pure) = self.arrow() else { return self.expected("`->` or `=>`") };
                     Prefix::Function { name: Some(name), parameter, pure }
                 }
                 _ => {
@@ -124,39 +131,45 @@ impl<'a> Parser<'a> {
     fn type_atom(&mut self) -> Parse<Type<'a>> {
         let start = self.here();
         let kind = match self.peek() {
-            Kind::Name => TypeKind::Name(self.name()?),
-            Kind::LeftParenthesis => self.enclosed(Self::inside_type_parentheses)?,
+            Kind::Name => self.name().map(TypeKind::Name),
+            Kind::LeftParenthesis => self.parenthesised_type(),
             Kind::LeftBrace => self.enclosed(|parser| {
-                let extends = parser.extension(Self::boxed_type)?;
-                Ok(TypeKind::Record { extends, declarations: parser.items(Self::declaration)? })
-            })?,
-            _ if self.eat(Kind::Type) => TypeKind::Type,
-            _ if self.eat(Kind::Underscore) => TypeKind::Hole,
-            _ => return Err(Failure::Expected("a type")),
+                let extends = parser.extension(Self::type_before);
+                Ok(TypeKind::Record { extends, declarations: parser.items(Self::declaration) })
+            }),
+            _ if self.eat(Kind::Type) => Ok(TypeKind::Type),
+            _ if self.eat(Kind::Underscore) => Ok(TypeKind::Hole),
+            _ => return Ok(self.absent("a type")),
         };
-        let mut ty = Type { span: self.since(start), kind };
+        let span = self.since(start);
+        let mut ty = kind.map_or_else(|Halted| self.spoil(span, None), |kind| Type { span, kind });
         let mut links = 0;
         while self.eat(Kind::Dot) {
             self.link(&mut links)?;
-            let kind = TypeKind::Select(self.alloc(ty), self.name()?);
+            let kind = TypeKind::Select(self.alloc(ty), self.selected_name());
             ty = Type { span: self.since(start), kind };
         }
         Ok(ty)
     }
 
-    fn inside_type_parentheses(&mut self) -> Parse<TypeKind<'a>> {
-        if self.peek() == Kind::RightParenthesis {
-            return Ok(TypeKind::Tuple(&[]));
-        }
-        if self.eat(Kind::Equals) {
-            return Ok(TypeKind::Singleton(self.boxed_expression()?));
-        }
-        let first = self.ty()?;
-        Ok(if self.peek() == Kind::Comma {
-            TypeKind::Tuple(self.tuple(first, Self::ty)?)
-        } else {
-            first.kind
-        })
+    fn parenthesised_type(&mut self) -> Parse<TypeKind<'a>> {
+        let (start, mut inside) = (self.here(), None);
+        let kind = self.enclosed(|parser| {
+            if parser.peek() == Kind::RightParenthesis {
+                return Ok(TypeKind::Tuple(&[]));
+            }
+            if parser.eat(Kind::Equals) {
+                return Ok(TypeKind::Singleton(parser.expression_before(IN_PARENTHESES)));
+            }
+            let first = parser.phrase(AFTER_PART, Self::ty);
+            if parser.peek() == Kind::Comma {
+                return parser.tuple(first, Self::ty).map(TypeKind::Tuple);
+            }
+            inside = Some(first.span);
+            Ok(first.kind)
+        })?;
+        self.note_group(start, inside);
+        Ok(kind)
     }
 
     fn declaration(&mut self) -> Parse<Declaration<'a>> {
@@ -172,9 +185,9 @@ impl<'a> Parser<'a> {
                 let parameters = self.parameters()?;
                 let is_alias = self.peek() == Kind::Equals;
                 let kind = if is_alias {
-                    SpecificationKind::Alias(self.alias_body()?)
+                    SpecificationKind::Alias(self.alias_body(self.item_end())?)
                 } else {
-                    SpecificationKind::Abstract
+                    self.whole(SpecificationKind::Abstract)?
                 };
                 let specification = self.alloc(Specification { parameters, kind });
                 DeclarationKind::Field { implicit: false, name, specification }
@@ -182,18 +195,30 @@ impl<'a> Parser<'a> {
             Kind::Name | Kind::Implicit => {
                 let implicit = self.eat(Kind::Implicit);
                 let name = self.name()?;
-                let parameters = self.parameters()?;
-                let kind = self.value_specification(true, !implicit)?;
-                DeclarationKind::Field {
-                    implicit,
-                    name,
-                    specification: self.alloc(Specification { parameters, kind }),
-                }
+                let specification = self.field_specification(name, implicit)?;
+                DeclarationKind::Field { implicit, name, specification: self.alloc(specification) }
             }
             Kind::Extends => return self.fail(start, SyntaxError::LateExtends),
-            _ => return Err(Failure::Expected("a declaration")),
+            _ => return self.expected("a declaration"),
         };
         Ok(Declaration { span: self.since(start), kind })
+    }
+
+    /// Reads what follows the name in a declaration. If that is faulty, the field is still there.
+    fn field_specification(&mut self, name: Name<'a>, implicit: bool) -> Parse<Specification<'a>> {
+        let start = self.position;
+        let read = self.parameters().and_then(|parameters| {
+            Ok(Specification {
+                parameters,
+                kind: self.value_specification(true, !implicit, self.item_end())?,
+            })
+        });
+        // A capitalised name may instead be a signature that lacks its `extends`.
+        if read.is_ok() || name.is_capitalised() {
+            return read;
+        }
+        let ty = self.spoil(self.span_from(start), None);
+        Ok(Specification { parameters: &[], kind: SpecificationKind::Typed(self.alloc(ty)) })
     }
 
     fn refinement(&mut self) -> Parse<Refinement<'a>> {
@@ -207,22 +232,27 @@ impl<'a> Parser<'a> {
         }
         let parameters = self.parameters()?;
         let kind = if is_type {
-            SpecificationKind::Alias(self.alias_body()?)
+            SpecificationKind::Alias(self.alias_body(IN_PARENTHESES)?)
         } else {
-            self.value_specification(parameters.is_empty(), true)?
+            self.value_specification(parameters.is_empty(), true, IN_PARENTHESES)?
         };
         let specification = self.alloc(Specification { parameters, kind });
         Ok(Refinement { span: self.since(start), path: self.slice(&path), specification })
     }
 
     /// Reads `: Type` or `= Expr`, as far as each is allowed.
-    fn value_specification(&mut self, typed: bool, equal: bool) -> Parse<SpecificationKind<'a>> {
+    fn value_specification(
+        &mut self,
+        typed: bool,
+        equal: bool,
+        follow: Follow,
+    ) -> Parse<SpecificationKind<'a>> {
         if typed && self.eat(Kind::Colon) {
-            Ok(SpecificationKind::Typed(self.boxed_type()?))
+            Ok(SpecificationKind::Typed(self.type_before(follow)))
         } else if equal && self.eat(Kind::Equals) {
-            Ok(SpecificationKind::Equal(self.boxed_expression()?))
+            Ok(SpecificationKind::Equal(self.expression_before(follow)))
         } else {
-            Err(Failure::Expected(if typed { "`:`" } else { "`=`" }))
+            self.expected(if typed { "`:`" } else { "`=`" })
         }
     }
 }

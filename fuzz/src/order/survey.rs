@@ -171,7 +171,7 @@ impl<'a> Survey<'a> {
     fn expression(&mut self, expression: &Expr<'a>) {
         match expression.kind {
             ExprKind::Name(name) => self.note(name, Role::Used),
-            ExprKind::Literal(_) | ExprKind::Section(_) | ExprKind::Error => {}
+            ExprKind::Literal(_) | ExprKind::Section(_) | ExprKind::Error(_) => {}
             ExprKind::Function(parameters, body) => {
                 self.parameters(parameters);
                 self.expression(body);
@@ -233,7 +233,7 @@ impl<'a> Survey<'a> {
 
     fn pattern(&mut self, pattern: &Pattern<'a>) {
         match pattern.kind {
-            PatternKind::Wildcard | PatternKind::Literal(_) | PatternKind::Error => {}
+            PatternKind::Wildcard | PatternKind::Literal(_) | PatternKind::Error(_) => {}
             PatternKind::Bind(name) => self.note(name, Role::Bound),
             PatternKind::Constructor(path, parts) => {
                 let before = self.names.len();
@@ -265,7 +265,7 @@ impl<'a> Survey<'a> {
     fn ty(&mut self, ty: &Type<'a>) {
         self.types += 1;
         match ty.kind {
-            TypeKind::Type | TypeKind::Hole | TypeKind::Error => {}
+            TypeKind::Type | TypeKind::Hole | TypeKind::Error(_) => {}
             TypeKind::Name(name) => self.note(name, Role::UsedAsType),
             TypeKind::Select(record, name) => {
                 match record.kind {
@@ -314,6 +314,7 @@ impl<'a> Survey<'a> {
             }
             DeclarationKind::Data(data) => self.data(data),
             DeclarationKind::Exception(variant) => vec![self.variant(variant)],
+            DeclarationKind::Error(_) => Vec::new(),
         };
         Member { span: declaration.span, names, definition: None }
     }

@@ -1,0 +1,54 @@
+//! A syntax error in a correct program is refused, and brings no complaint from the type checker.
+
+use std::fs;
+
+use bumpalo::Bump;
+use libtest_mimic::Trial;
+use r1ml_elab::Options;
+use r1ml_frontend::{SourceMap, Token, TokenKind, parse};
+
+use crate::{root, trials};
+
+const PROGRAMS: [&str; 3] = ["examples/folders.r1ml", "examples/grep.r1ml", "examples/sheet.r1ml"];
+
+pub fn trials() -> Vec<Trial> {
+    trials!("slips": a_stray_character, an_absent_operand, a_missing_closer)
+}
+
+fn a_stray_character() {
+    for_each_token(19, |_, text| Some(format!("? {text}")));
+}
+
+fn an_absent_operand() {
+    for_each_token(3, |token, _| token.kind.is_literal().then(|| "( * 1)".into()));
+}
+
+fn a_missing_closer() {
+    for_each_token(3, |token, _| {
+        (token.kind.is_right_bracket() || token.kind == TokenKind::End).then(|| " ".into())
+    });
+}
+
+/// Checks each program that has one token replaced, for one in `step` of the tokens that have a replacement.
+fn for_each_token(step: usize, replacement: fn(Token, &str) -> Option<String>) {
+    for path in PROGRAMS {
+        let (arena, text) = (Bump::new(), fs::read_to_string(root().join(path)).unwrap());
+        let parsed =
+            |text: &str| parse(&arena, SourceMap::default().add(&arena, path, text.as_bytes()).unwrap());
+        let slips = parsed(&text).tokens.into_iter().filter_map(|token| {
+            let place = token.span.start as usize..token.span.end as usize;
+            Some((replacement(token, &text[place.clone()])?, place))
+        });
+        for (replacement, place) in slips.step_by(step) {
+            let (arena, mut text) = (Bump::new(), text.clone());
+            text.replace_range(place, &replacement);
+            let analysis = r1ml::analyse_text(&arena, text.as_bytes(), Options::default());
+            let diagnostics = &analysis.outcome.diagnostics;
+            assert!(
+                analysis.outcome.program.is_none() && diagnostics.len() == parsed(&text).errors.len(),
+                "{path}:\n{}",
+                r1ml::render(&analysis.sources, diagnostics, r1ml::Colour::Off)
+            );
+        }
+    }
+}
