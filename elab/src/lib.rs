@@ -33,7 +33,7 @@ mod typing;
 
 use bumpalo::Bump;
 use r1ml_fc as fc;
-use r1ml_frontend::{Diagnostic, ast};
+use r1ml_frontend::{Diagnostic, Severity, ast};
 
 use budget::Budget;
 use elaborator::Elaborator;
@@ -80,14 +80,20 @@ pub struct Outcome<'a> {
 
 pub fn elaborate<'a>(arena: &'a Bump, input: &Input<'a>, options: Options) -> Outcome<'a> {
     let text = input.files.iter().map(|file| (file.syntax.span.end - file.syntax.span.start) as usize).sum();
-    let mut lessons = Lessons::default();
-    // There is another round only if lookup has met a cycle that it can avoid: see `table/forcing.rs`.
-    loop {
+    let (mut next, mut best) = (Some(Lessons::default()), None);
+    // `table/lessons.rs` says why there may be more than one round.
+    while let Some(lessons) = next {
         let (elaborator, root) = Elaborator::new(arena, Budget::for_text_of(text), lessons);
-        match elaborator.program(input, options, root) {
-            Ok(outcome) => return outcome,
-            Err(more) => lessons = more,
-        }
+        let outcome;
+        (outcome, next) = elaborator.program(input, options, root);
+        best = best.into_iter().chain(outcome).min_by_key(Outcome::error_count);
+    }
+    best.expect("the last round is not spoiled")
+}
+
+impl Outcome<'_> {
+    fn error_count(&self) -> usize {
+        self.diagnostics.iter().filter(|diagnostic| diagnostic.severity == Severity::Error).count()
     }
 }
 

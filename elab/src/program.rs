@@ -12,13 +12,13 @@ use crate::types::Ty;
 use crate::{Elaborator, Input, Options, Outcome};
 
 impl<'a> Elaborator<'a> {
-    /// Fails if there must be another round, with what that must know.
+    /// One round: its outcome unless it is spoiled, and the lessons for the next if there must be one.
     pub fn program(
         mut self,
         input: &Input<'a>,
         options: Options,
         root: Env<'a>,
-    ) -> Result<Outcome<'a>, Lessons> {
+    ) -> (Option<Outcome<'a>>, Option<Lessons>) {
         self.notes = options.semantics.then(Notes::default);
         self.spoilage = Spoilage::of(input.files.iter().map(|file| file.syntax));
         if !self.spoilage.is_empty() {
@@ -37,8 +37,11 @@ impl<'a> Elaborator<'a> {
         let main = files.last().filter(|_| options.signature).and_then(|&main| self.type_of_whole(main));
         let library = options.whole_library.then(|| self.type_of_whole(library)).flatten();
         self.finish(root);
-        if let Some(lessons) = self.forcing.take_lessons() {
-            return Err(lessons);
+        let lessons = std::mem::take(&mut self.forcing.lessons);
+        let (is_spoiled, next) =
+            (lessons.is_spoiled(), lessons.for_next_round(self.diagnostics.has_failed()));
+        if is_spoiled {
+            return (None, next);
         }
 
         self.types.effects_mut().decide_all();
@@ -50,7 +53,7 @@ impl<'a> Elaborator<'a> {
         }
         let Elaborator { types, table, hints, notes, diagnostics, .. } = self;
         let semantics = notes.map(|notes| Semantics::new(types, table, hints, notes));
-        Ok(Outcome { diagnostics: diagnostics.in_order_of_place(), semantics, ..outcome })
+        (Some(Outcome { diagnostics: diagnostics.in_order_of_place(), semantics, ..outcome }), next)
     }
 
     fn type_of_whole(&mut self, file: DefinitionId) -> Option<Ty<'a>> {

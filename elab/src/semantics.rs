@@ -5,13 +5,15 @@
 use r1ml_frontend::Span;
 
 use crate::report::{Hints, Printer};
-use crate::table::{Progress, Table};
+use crate::table::{DefinitionId, Progress, Table};
 use crate::types::{Ty, Types};
 
 #[derive(Default)]
 pub struct Notes<'a> {
     /// Inner phrases come before those around them.
     pub types: Vec<(Span, Ty<'a>)>,
+    /// The names that lead to definitions. One that is selected from is never read, and has no other type.
+    pub places: Vec<(Span, DefinitionId)>,
     /// Each use of a name, and the name where it is defined or declared.
     pub uses: Vec<(Span, Span)>,
     /// Each use that needs an implicit module, and the name of the one that it is given.
@@ -29,10 +31,12 @@ pub struct Semantics<'a> {
 
 impl<'a> Semantics<'a> {
     pub(crate) fn new(types: Types<'a>, table: Table<'a>, hints: Hints<'a>, mut notes: Notes<'a>) -> Self {
-        for (_, definition) in table.definitions().filter(|(_, definition)| !definition.name.text.is_empty())
+        let named = table.definitions().filter(|(_, definition)| !definition.name.text.is_empty());
+        for (span, id) in
+            named.map(|(id, definition)| (definition.name.span, id)).chain(notes.places.drain(..))
         {
-            if let Progress::Done(ty) = definition.ty {
-                notes.types.push((definition.name.span, ty));
+            if let Progress::Done(ty) = table[id].ty {
+                notes.types.push((span, ty));
             }
         }
         // What is built in has no place, and the text of a named signature may be read many times.

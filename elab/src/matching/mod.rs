@@ -7,6 +7,7 @@ mod focalize;
 mod heads;
 mod implicit;
 mod join;
+mod root_order;
 mod roots;
 mod subtype;
 #[cfg(test)]
@@ -15,6 +16,7 @@ mod tests;
 use r1ml_frontend::Span;
 
 pub use heads::heads_differ;
+pub use root_order::RootOrder;
 
 use crate::output::{Code, Conversion, Recipes, Slot};
 use crate::types::{Context, Hole, Leftovers, Ty, Types, Unifier};

@@ -1,13 +1,10 @@
 //! Looking up the implementations of abstract types at their roots, ahead of subtyping, as in
 //! Rossberg, Russo and Dreyer's "F-ing Modules". It only fills holes. Whatever fails here is left
 //! for subtyping to report.
-//!
-//! A member under a binder may mention a root without being it, and looks no different. So a record's own
-//! types are looked up before anything under the binders of its other fields, however their names sort.
 
 use r1ml_fc as fc;
 
-use super::Subtyper;
+use super::{RootOrder, Subtyper};
 use crate::grow;
 use crate::types::{Context, Hole, HoleState, Ty, Type, find_field};
 
@@ -18,20 +15,19 @@ impl<'a> Subtyper<'_, 'a> {
 
     /// `guesses` are the holes that stand for the quantifiers around `actual`.
     fn all_roots(&mut self, actual: Ty<'a>, expected: Ty<'a>, guesses: &[Ty<'a>], context: Context) {
-        let mut later = Vec::new();
-        self.own_roots(actual, expected, guesses, &mut later, context);
-        for (actual, expected) in later {
-            self.enter(actual, expected, guesses, context);
+        let mut members = RootOrder::new(context.sealing);
+        self.pair_members(actual, expected, &mut members, context);
+        while let Some((actual, expected)) = members.next(self.types()) {
+            self.enter(self.types().reveal(actual, context.sealing), expected, guesses, context);
         }
     }
 
-    /// Goes through records and tuples, and leaves what is not a type or a type constructor for `later`.
-    fn own_roots(
-        &mut self,
+    /// Goes through records and tuples.
+    fn pair_members(
+        &self,
         actual: Ty<'a>,
         expected: Ty<'a>,
-        guesses: &[Ty<'a>],
-        later: &mut Vec<(Ty<'a>, Ty<'a>)>,
+        members: &mut RootOrder<'a, Ty<'a>>,
         context: Context,
     ) {
         let (actual, expected) =
@@ -43,24 +39,20 @@ impl<'a> Subtyper<'_, 'a> {
             (Type::Record(left), Type::Record(right)) => {
                 for field in right {
                     if let Some((_, found)) = find_field(left, field.name) {
-                        self.own_roots(found.ty, field.ty, guesses, later, context);
+                        self.pair_members(found.ty, field.ty, members, context);
                     }
                 }
             }
             (Type::Tuple(left), Type::Tuple(right)) => {
-                for (left, right) in left.iter().zip(right) {
-                    self.own_roots(left, right, guesses, later, context);
-                }
+                left.iter()
+                    .zip(right)
+                    .for_each(|(left, right)| self.pair_members(left, right, members, context));
             }
-            _ if self.types().declares_type(expected) => self.enter(actual, expected, guesses, context),
-            _ => later.push((actual, expected)),
+            _ => members.add(actual, expected),
         });
     }
 
     fn enter(&mut self, actual: Ty<'a>, expected: Ty<'a>, guesses: &[Ty<'a>], context: Context) {
-        if !self.types().has_open_roots(expected, context.sealing) {
-            return;
-        }
         grow(|| match (*actual, *expected) {
             (Type::Forall(..), _) | (_, Type::Forall(..)) => {
                 let context = self.types_mut().enter_region(context);

@@ -32,6 +32,11 @@ pub enum Error {
     FunctionHidesConstructor {
         name: String,
     },
+    /// The opened module has the name too, but its type needs the definition with this use.
+    NotYetOpened {
+        name: String,
+        open: Span,
+    },
     /// The library's function of that name was surely meant.
     OnlyCallsItself {
         name: String,

@@ -133,10 +133,8 @@ impl<'a> Reporter<'_, 'a> {
         }
         self.add_causes(&mut explanation, failure, origin, part_actual == part_expected);
         // It is the group that asks for a small type, so an annotation is the whole cure.
-        if matches!(origin, Origin::Recursion(_))
-            || matches!((origin, failure.problem), (Origin::Argument(call), Problem::Unfit(Unfit::Large | Unfit::Escapes(_))) if call.is_recursive)
-        {
-            explanation.help = Some(ANNOTATE_RECURSION).filter(|_| !is_cyclic);
+        if self.is_due_to_group(failure, origin) {
+            explanation.help = (!is_cyclic).then_some(ANNOTATE_RECURSION);
         }
         // The library's text is not the user's to change.
         explanation.related.retain(|(span, _)| !self.table.is_in_library(*span));
@@ -157,6 +155,16 @@ impl<'a> Reporter<'_, 'a> {
             _ => None,
         };
         fault.is_some_and(|fault| fault != env.span && !self.diagnostics.claim(fault))
+    }
+
+    /// Whether a recursive use fails for being held to one small type.
+    fn is_due_to_group(&self, failure: &Mismatch<'a>, origin: Origin<'a>) -> bool {
+        match (origin, failure.problem) {
+            (Origin::Recursion(_), _) => true,
+            (Origin::Argument(call), Problem::Unfit(_)) => call.is_recursive,
+            (Origin::Argument(call), _) => call.is_recursive && self.types.has_type_members(call.parameter),
+            _ => false,
+        }
     }
 
     /// Where a signature is not met, moves the fields at the start of the route into the origin.

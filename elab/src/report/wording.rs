@@ -36,6 +36,11 @@ pub fn word(span: Span, error: Error) -> Diagnostic {
             Diagnostic::warning(span, format!("this defines a function `{name}`, which hides the constructor"))
                 .help(format!("to take a value apart, bracket the pattern: `({name} x) = …`"))
         }
+        Error::NotYetOpened { name, open } => {
+            Diagnostic::warning(span, format!("this `{name}` is not the opened module's"))
+                .also(open, "the type of this module needs the definition that uses it")
+                .help("move that definition above the `open`, or give the module a signature")
+        }
         Error::OnlyCallsItself { name } => {
             Diagnostic::warning(span, format!("`{name}` does nothing but call itself"))
                 .help(format!("write `Std.{name}` for the library's `{name}`, which this one hides"))

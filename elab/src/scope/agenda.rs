@@ -4,7 +4,7 @@
 use super::open::Absence;
 use crate::Elaborator;
 use crate::table::{DefinitionId, Env};
-use crate::typing::{Goal, RefinedData};
+use crate::typing::{Decision, Goal, RefinedData};
 
 pub enum Task<'a> {
     /// A definition of the library whose declared type is used.
@@ -13,6 +13,7 @@ pub enum Task<'a> {
     CheckArgument(DefinitionId),
     /// A goal that has no holes to fill.
     Search(&'a Goal<'a>, Env<'a>),
+    CheckDecision(Decision<'a>),
     CheckRefinedData(RefinedData<'a>),
     CheckAbsence(Absence<'a>),
 }
@@ -44,6 +45,7 @@ impl<'a> Elaborator<'a> {
             Task::CheckArgument(id) => _ = self.declared_type(id, self.table[id].span),
             // Its own definition has been generalised, so what it leads to is for the program to settle.
             Task::Search(goal, env) => self.search_at_last(goal, Env { owner: root.owner, ..env }),
+            Task::CheckDecision(decision) => self.check_decision(decision),
             Task::CheckRefinedData(refined) => self.check_refined_data(refined),
             Task::CheckAbsence(absence) => self.check_absence(absence),
         }

@@ -1,4 +1,7 @@
 //! The implicit modules that are in scope.
+//!
+//! While a definition is in progress, a search forces no candidate that it is not known to want: the
+//! candidate's annotation might need that very definition.
 
 use r1ml_frontend::Span;
 use r1ml_frontend::ast::Name;
@@ -24,33 +27,44 @@ pub struct Candidate<'a> {
 pub struct Candidates<'a> {
     /// Scope by scope, from the innermost.
     pub scopes: Vec<Vec<Candidate<'a>>>,
-    /// One is left out, because its type needs a definition that is in progress.
-    pub is_partial: bool,
+    /// One is left out because its type is not known yet.
+    pub has_unknown: bool,
+    /// One that would fit is left out, because its type needs a definition that is in progress.
+    pub has_excluded: bool,
+}
+
+enum Lack {
+    Unknown,
+    Excluded,
+}
+
+type Found<'a> = Result<Candidate<'a>, Lack>;
+
+impl<'a> Candidates<'a> {
+    fn admit(&mut self, found: Found<'a>) -> Option<Candidate<'a>> {
+        self.has_unknown |= matches!(found, Err(Lack::Unknown));
+        self.has_excluded |= matches!(found, Err(Lack::Excluded));
+        found.ok()
+    }
 }
 
 impl<'a> Elaborator<'a> {
+    /// Elaborates the annotations of a scope's instances ahead of its other definitions, whose searches then
+    /// have them all. This only saves rounds.
+    pub(super) fn declare_instances(&mut self, scope: ScopeId) {
+        for id in self.table[scope].implicits.clone() {
+            if let Sort::Literal { .. } | Sort::Annotated { .. } | Sort::Headed(_) = self.table[id].sort
+                && !self.table[id].is_unfinished()
+            {
+                self.declared_type(id, self.table[id].name.span);
+            }
+        }
+    }
+
     pub fn candidates(&mut self, env: Env<'a>) -> Candidates<'a> {
         let (mut all, mut current) = (Candidates::default(), Vec::new());
         for scope in self.table.scopes_around(env).collect::<Vec<_>>() {
-            self.inherit(scope);
-            for id in self.table[scope].implicits.clone() {
-                if self.table.may_see(id, env) {
-                    let candidate = self.candidate(id, |this| this.place_of(id), env);
-                    all.is_partial |= candidate.is_none();
-                    current.extend(candidate);
-                }
-            }
-            // An opened candidate is hidden as its name is: by a later `open`, or by the scope's own.
-            let mut opened = FxHashSet::default();
-            for index in (0..self.table[scope].opens.len()).rev() {
-                for candidate in self.opened_candidates(scope, index, env) {
-                    all.is_partial |= candidate.is_none();
-                    let own = &self.table[scope].names;
-                    current.extend(
-                        candidate.filter(|found| !own.contains_key(found.name) && opened.insert(found.name)),
-                    );
-                }
-            }
+            current.extend(self.candidates_of(scope, &mut all, env));
             if !matches!(self.table[scope].kind, ScopeKind::LaterParameter) && !current.is_empty() {
                 all.scopes.push(std::mem::take(&mut current));
             }
@@ -58,105 +72,125 @@ impl<'a> Elaborator<'a> {
         all
     }
 
-    /// Whether a search here could fill a hole in the type of an implicit parameter.
-    pub fn has_open_parameter(&self, env: Env<'a>) -> bool {
-        let mut implicits = self.table.scopes_around(env).flat_map(|scope| &self.table[scope].implicits);
-        implicits.any(|&id| match self.table[id] {
-            Definition { sort: Sort::Bound, ty: Progress::Done(ty), .. } => {
-                !self.types.holes_in(ty).is_empty()
-            }
-            _ => false,
-        })
-    }
-
-    fn opened_candidates(
+    /// Those of one scope. `all` is told of any that are left out.
+    fn candidates_of(
         &mut self,
         scope: ScopeId,
-        index: usize,
+        all: &mut Candidates<'a>,
         env: Env<'a>,
-    ) -> Vec<Option<Candidate<'a>>> {
-        let subject = self.table[scope].opens[index].span;
-        let list = |this: &mut Self| match this.opened_before(scope, index, env) {
-            Opened::Later => Some(Vec::new()),
-            Opened::Unfinished(_) => None,
-            Opened::Module(module) => {
-                Some(this.implicit_fields(module, env).into_iter().map(|field| (module, field)).collect())
+    ) -> Vec<Candidate<'a>> {
+        self.inherit(scope);
+        let mut found = Vec::with_capacity(self.table[scope].implicits.len());
+        for index in 0..self.table[scope].implicits.len() {
+            let id = self.table[scope].implicits[index];
+            if self.table.may_see(id, env) {
+                let place = self.place_of(id);
+                found.extend(all.admit(self.candidate(self.table[id].name, place, env)));
             }
-        };
-        let Some(fields) = self.trial(subject, Purpose::Search, list).flatten() else { return vec![None] };
-        fields.into_iter().map(|(module, field)| self.candidate_in(module, field, env)).collect()
+        }
+        // An opened candidate is hidden as its name is: by a later `open`, or by the scope's own.
+        let mut opened = FxHashSet::default();
+        for index in (0..self.table[scope].opens.len()).rev() {
+            let list = |this: &mut Self| match this.opened_before(scope, index, env) {
+                Opened::Later => Some(Vec::new()),
+                Opened::Unfinished(_) => None,
+                Opened::Module(module) => Some(this.implicit_fields(module, env)),
+            };
+            let fields = self.trial(self.table[scope].opens[index].span, Purpose::Search, list).flatten();
+            all.has_unknown |= fields.is_none();
+            for (name, place) in fields.into_iter().flatten() {
+                if !self.table[scope].names.contains_key(name.text) && opened.insert(name.text) {
+                    found.extend(all.admit(self.candidate(name, place, env)));
+                }
+            }
+        }
+        found
     }
 
     pub fn candidates_in(&mut self, module: Place<'a>, env: Env<'a>) -> Vec<Candidate<'a>> {
         let fields = self.implicit_fields(module, env);
-        fields.into_iter().filter_map(|field| self.candidate_in(module, field, env)).collect()
+        fields.into_iter().filter_map(|(name, place)| self.candidate(name, place, env).ok()).collect()
     }
 
-    fn implicit_fields(&mut self, module: Place<'a>, env: Env<'a>) -> Vec<Name<'a>> {
-        if let Some(scope) = self.members_of(module).map(Members::scope) {
+    /// Whether a search here could fill a hole of a candidate's, which would otherwise be generalised.
+    pub fn has_open_candidate(&mut self, env: Env<'a>) -> bool {
+        let local = self.table.scopes_around(env).take_while(|&scope| self.table[scope].env.level > 0);
+        let mut scopes: Vec<ScopeId> = local.collect();
+        scopes
+            .retain(|&scope| !self.table[scope].implicits.is_empty() || !self.table[scope].opens.is_empty());
+        let mut all = Candidates::default();
+        let known: Vec<_> =
+            scopes.into_iter().flat_map(|scope| self.candidates_of(scope, &mut all, env)).collect();
+        all.has_unknown
+            || all.has_excluded
+            || known.iter().any(|candidate| !self.types.holes_in(candidate.ty).is_empty())
+    }
+
+    fn implicit_fields(&mut self, module: Place<'a>, env: Env<'a>) -> Vec<(Name<'a>, Place<'a>)> {
+        let names: Vec<Name> = if let Some(scope) = self.members_of(module).map(Members::scope) {
             let fields = self.fields_of(scope).into_iter().map(|id| &self.table[id]);
-            return fields.filter(|field| field.implicit).map(|field| field.name).collect();
-        }
-        let fields = self.value_fields(module, env).unwrap_or_default().iter();
-        fields
-            .filter(|field| field.implicit)
-            .map(|field| Name { text: field.name, span: field.span })
-            .collect()
+            fields.filter(|field| field.implicit).map(|field| field.name).collect()
+        } else {
+            let fields = self.value_fields(module, env).unwrap_or_default().iter();
+            fields
+                .filter(|field| field.implicit)
+                .map(|field| Name { text: field.name, span: field.span })
+                .collect()
+        };
+        let place = |name: Name<'a>| {
+            (name, self.member_unnoted(module, Name { span: env.span, ..name }, env.unchecked()))
+        };
+        names.into_iter().map(place).collect()
     }
 
-    fn candidate_in(&mut self, module: Place<'a>, field: Name<'a>, env: Env<'a>) -> Option<Candidate<'a>> {
-        if let Some(members) = self.members_of(module) {
-            let id = self.table.field_of(members.scope(), field.text)?;
-            return self.candidate(id, |this| this.member_unnoted(module, field, env), env);
-        }
-        let place = self.member_unnoted(module, Name { span: env.span, ..field }, env.unchecked());
-        Some(Candidate {
-            name: field.text,
-            span: field.span,
-            place,
-            ty: self.read(place, env.unchecked()).ty,
-        })
-    }
-
-    /// `None` if its type needs a definition that is in progress.
     fn candidate(
         &mut self,
-        id: DefinitionId,
-        place: impl FnOnce(&mut Self) -> Place<'a>,
+        Name { text: name, span }: Name<'a>,
+        place: Place<'a>,
         env: Env<'a>,
-    ) -> Option<Candidate<'a>> {
-        let definition = &self.table[id];
-        let Name { text: name, span } = definition.name;
-        let with_type = |this: &mut Self| {
-            let place = place(this);
-            Candidate { name, span, place, ty: this.candidate_type(place, env) }
+    ) -> Found<'a> {
+        let with_type = |ty| Candidate { name, span, place, ty };
+        let (Place::Definition(id) | Place::Declared(id, _)) = place else {
+            return Ok(with_type(self.read(place, env.unchecked()).ty));
         };
-        // In its own body, an instance with holes in its annotation has the type that it has for any other use.
-        if definition.is_being_inferred() && definition.span.contains(env.span) {
-            return Some(with_type(self));
+        let definition = &self.table[id];
+        match definition.ty {
+            Progress::Done(ty) if !awaits_body(definition) => return Ok(with_type(ty)),
+            // In its own body, an instance with holes in its annotation has the type that it has for any other use.
+            _ if definition.is_being_inferred() && definition.span.contains(env.span) => {
+                return Ok(with_type(self.reference(id, env).ty));
+            }
+            _ => {}
+        }
+        // The library needs nothing of the program's.
+        let is_harmless = self.forcing.innermost().is_none() || self.table.env_of(id).rank == 0;
+        if !is_harmless && !self.forcing.lessons.is_wanted(env.span, span) {
+            return Err(Lack::Unknown);
         }
         if definition.is_unfinished() {
-            self.forcing.cut(&self.forcing.cuts_for(definition.since, Purpose::Search));
-            return None;
+            self.forcing.meet_in_search(definition.since);
+            return Err(Lack::Excluded);
         }
-        self.trial(span, Purpose::Search, with_type)
+        self.trial(span, Purpose::Search, |this| this.instance_type(id, env))
+            .map(with_type)
+            .ok_or(Lack::Excluded)
     }
 
     /// Takes only the annotation if it can, so that a program pays for no instance that it does not use.
-    fn candidate_type(&mut self, place: Place<'a>, env: Env<'a>) -> Ty<'a> {
-        let id = match place {
-            Place::Definition(id) | Place::Declared(id, _) if !self.table[id].is_inferred() => id,
-            _ => return self.read(place, env.unchecked()).ty,
-        };
+    fn instance_type(&mut self, id: DefinitionId, env: Env<'a>) -> Ty<'a> {
+        if self.table[id].is_inferred() {
+            return self.reference(id, env).ty;
+        }
         let ty = self.declared_type(id, env.span);
-        // It is for the body to fill the holes of an annotation, and not for the first search that comes.
-        if let Sort::Literal { seal: Some(annotation), .. } | Sort::Annotated { annotation, .. } =
-            self.table[id].sort
-            && self.table[id].job.is_fresh()
-            && has_hole(annotation)
-        {
+        if awaits_body(&self.table[id]) {
             self.complete_definition(id);
         }
         ty
     }
+}
+
+/// It is for the body to fill the holes of an annotation, and not for the first search that comes.
+fn awaits_body(definition: &Definition<'_>) -> bool {
+    matches!(definition.sort, Sort::Literal { seal: Some(annotation), .. } | Sort::Annotated { annotation, .. }
+        if definition.job.is_fresh() && has_hole(annotation))
 }

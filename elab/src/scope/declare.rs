@@ -77,7 +77,7 @@ impl<'a> Elaborator<'a> {
     }
 
     fn declare_value(&mut self, scope: ScopeId, value: &'a ast::Value<'a>, span: Span) {
-        let sort = classify(value, |base| self.forcing.is_ever_cut(base));
+        let sort = classify(value, |base| self.forcing.lessons.cuts_of(base).is_some());
         let id = self.add(scope, value.name, span, sort);
         let definition = &mut self.table[id];
         definition.is_value =

@@ -24,6 +24,7 @@ impl<'a> Elaborator<'a> {
         self.begin_at_starts(scope);
         self.inherit(scope);
         self.check_opens(scope);
+        self.declare_instances(scope);
         let mut effect = Effect::Pure;
         for id in self.table[scope].members.clone() {
             let own = grow(|| self.complete_definition(id));
@@ -45,7 +46,8 @@ impl<'a> Elaborator<'a> {
             Sort::Pun => _ = self.place_of(id),
             Sort::DataType(_) | Sort::Constructor(..) => _ = self.declared_type(id, span),
             Sort::Bound | Sort::Given(_) | Sort::Primitive(_) | Sort::Import(_) | Sort::Error => {}
-            Sort::Base(_) | Sort::Inherited(_) => {}
+            Sort::Base(_) => self.check_base_is_ready(id),
+            Sort::Inherited(_) => {}
             _ => self.run(id),
         }
         self.table[id].job.result.map_or(Effect::Pure, |result| result.effect)

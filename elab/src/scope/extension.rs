@@ -44,8 +44,7 @@ impl<'a> Elaborator<'a> {
     pub(super) fn inherit(&mut self, scope: ScopeId) {
         let Some(Base { definition, since }) = self.table[scope].base else { return };
         if let Some(since) = since {
-            self.forcing.meet(since);
-            return;
+            return self.forcing.meet(since);
         }
         self.table[scope].base = Some(Base { definition, since: Some(self.forcing.tick()) });
         let own = self.table[scope].members.len();
@@ -64,7 +63,14 @@ impl<'a> Elaborator<'a> {
         {
             let sort = Sort::Inherited(self.arena.alloc(place));
             for field in self.fields_of(members.scope()) {
-                self.add_field_from(base, self.table[field].name, self.table[field].implicit, sort);
+                let Definition { name, implicit, sort: own, .. } = self.table[field];
+                // A long chain of extensions is not walked at each use.
+                self.add_field_from(
+                    base,
+                    name,
+                    implicit,
+                    if let Sort::Inherited(_) = own { own } else { sort },
+                );
             }
             self.table.pass_on_faults(members.scope(), self.table[base].home);
             return;
@@ -100,6 +106,20 @@ impl<'a> Elaborator<'a> {
             self.make_candidate(id);
         }
         id
+    }
+
+    /// `extends` reads its base in its place, even if the fields are only other names for the base's.
+    /// So no two literals can take a field from each other.
+    pub(super) fn check_base_is_ready(&mut self, base: DefinitionId) {
+        let env = self.table.env_of(base);
+        for id in self.table[self.table[base].home].members.clone() {
+            if let Sort::Inherited(_) = self.table[id].sort
+                && let place = self.place_of(id)
+                && self.early_read(place, env).is_some()
+            {
+                self.read(place, env);
+            }
+        }
     }
 
     /// `extends` sees only the scope around its literal.

@@ -9,20 +9,24 @@ use rustc_hash::FxHashMap;
 
 use crate::output::Conversion;
 use crate::queue::OwnerId;
-use crate::table::{DefinitionId, Env, Job, JobState, Mode, Origin, Progress, RecursiveUse, Sort, Typed};
+use crate::table::{
+    Definition, DefinitionId, Env, Job, JobState, Mode, Origin, Progress, RecursiveUse, Sort, Typed,
+};
 use crate::types::{Bodies, Effect, Hole, Openness, Quantifier, Ty, Types, Variable};
 use crate::{Elaborator, grow};
 
 impl<'a> Elaborator<'a> {
     /// LWHITE, LGREY and LBLACK.
     pub(super) fn inferred_reference(&mut self, id: DefinitionId, env: Env<'a>) -> Typed<'a> {
-        let job = &mut self.table[id].job;
-        job.is_needed_as_value |= job.is_fresh() && env.mode != Mode::Type;
+        let Definition { sort, job, .. } = &mut self.table[id];
+        job.could_start |= job.is_fresh()
+            && env.mode != Mode::Type
+            && matches!(sort, Sort::Inferred(_) | Sort::Destructure(..));
         self.run(id);
         let definition = &self.table[id];
         match definition.job.state {
             JobState::Done => self.forcing.meet_finished(definition.name.span),
-            _ => _ = self.forcing.meet(definition.since),
+            _ => self.forcing.meet(definition.since),
         }
         let is_alias = matches!(definition.sort, Sort::Alias { .. });
         let (ty, conversion) = match (definition.ty, definition.job.result) {
@@ -42,6 +46,10 @@ impl<'a> Elaborator<'a> {
         };
         if let Some(user) = self.depend_on(id) {
             self.table[user].job.callees.push((id, ty));
+            // An annotated function is in the group only because its effect was asked for.
+            if !self.table[user].is_inferred() {
+                self.suspect(user);
+            }
         }
         let variable = self.variable_code(id, env);
         let variables = *self.table[id].job.to_be_generalised.get_or_insert_with(|| self.recipes.slot());

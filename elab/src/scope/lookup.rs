@@ -13,8 +13,16 @@ pub enum Skip {
     Nothing,
     /// For the `X` of `X.y`.
     Constructors,
-    /// For a lower-case name in a type.
+    /// For a lower-case name in a type, where a functor or its argument may stand.
     Values,
+    /// For one that can only be a type.
+    ValuesAndModules,
+}
+
+impl Skip {
+    pub fn is_in_type(self) -> bool {
+        matches!(self, Skip::Values | Skip::ValuesAndModules)
+    }
 }
 
 /// What a lookup has passed over.
@@ -29,6 +37,7 @@ struct Passed<'a> {
 impl<'a> Elaborator<'a> {
     pub fn lookup(&mut self, name: Name<'a>, skip: Skip, env: Env<'a>) -> Place<'a> {
         let Some(place) = self.try_lookup(name, skip, env) else {
+            self.suspect_open(env.at(name.span));
             self.reporter().unknown_name(name, env);
             return Place::Value(self.error_value());
         };
@@ -39,6 +48,7 @@ impl<'a> Elaborator<'a> {
 
     pub(super) fn note_definition(&mut self, name: Name<'a>, place: Place<'a>) {
         if let (Some(notes), Place::Definition(id) | Place::Declared(id, _)) = (&mut self.notes, place) {
+            notes.places.push((name.span, id));
             notes.uses.push((name.span, self.table[id].name.span));
         }
     }
@@ -77,7 +87,7 @@ impl<'a> Elaborator<'a> {
         env: Env<'a>,
     ) -> Option<Place<'a>> {
         for index in (0..self.table[scope].opens.len()).rev() {
-            let Some(module) = self.opened_with(scope, index, name.text, env) else { continue };
+            let Some(module) = self.opened_with(scope, index, name, skip, env) else { continue };
             // Only a name that is taken is read.
             let place = self.member(module, name, env.unchecked());
             match self.consider(place, skip, passed, env) {
@@ -102,14 +112,12 @@ impl<'a> Elaborator<'a> {
             return None;
         }
         if let Some(nearer) = passed.doubtful.take()
-            && self.may_give_type(nearer, env)
+            && self.may_give_type(nearer, skip, env)
         {
             return Some(Place::Definition(nearer));
         }
         match place {
-            Place::Definition(id) if skip == Skip::Values && self.is_doubtful(id) => {
-                passed.doubtful = Some(id)
-            }
+            Place::Definition(id) if skip.is_in_type() && self.is_doubtful(id) => passed.doubtful = Some(id),
             _ => return Some(place),
         }
         None
@@ -127,17 +135,15 @@ impl<'a> Elaborator<'a> {
     }
 
     /// If its type needs the very type in which it is named, it cannot be what is meant there.
-    fn may_give_type(&mut self, id: DefinitionId, env: Env<'a>) -> bool {
+    fn may_give_type(&mut self, id: DefinitionId, skip: Skip, env: Env<'a>) -> bool {
         if self.table[id].is_unfinished() {
             return false;
         }
         let ty = self.trial(self.table[id].name.span, Purpose::Naming, |this| this.reference(id, env).ty);
         ty.is_some_and(|ty| {
-            let mut has_types = false;
-            self.types.each_type_member(ty, &mut |_, _| has_types = true);
-            has_types
-                || self.types.is_type_of_type(ty)
-                || matches!(self.types.follow(ty), Type::Error | Type::Hole(_))
+            self.types.is_type_of_type(ty)
+                || skip == Skip::Values && self.types.has_type_members(ty)
+                || matches!(self.types.follow(ty), Type::Error)
         })
     }
 
@@ -179,7 +185,7 @@ impl<'a> Elaborator<'a> {
             Place::Definition(id) | Place::Declared(id, _) => {
                 let definition = &self.table[id];
                 match (skip, definition.sort, definition.ty) {
-                    (Skip::Values, ..) => return definition.is_value,
+                    (Skip::Values | Skip::ValuesAndModules, ..) => return definition.is_value,
                     (_, Sort::Constructor(..) | Sort::Exception(_), _) => return true,
                     (_, Sort::Copied(ty), _) | (_, Sort::Given(_), Progress::Done(ty)) => ty,
                     (_, Sort::Component(whole, _), _) if matches!(self.table[whole].sort, Sort::Base(_)) => {
@@ -192,7 +198,7 @@ impl<'a> Elaborator<'a> {
             Place::Value(_) => self.read(place, env).ty,
         };
         match skip {
-            Skip::Values => !self.types.is_type_of_type(ty),
+            Skip::Values | Skip::ValuesAndModules => !self.types.is_type_of_type(ty),
             _ => matches!(self.types.follow(ty), Type::Constructor(..) | Type::Exception(_)),
         }
     }

@@ -9,6 +9,7 @@ mod candidate;
 mod classify;
 mod declare;
 mod definition;
+mod entry;
 mod extension;
 mod forward;
 mod group;

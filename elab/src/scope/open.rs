@@ -1,18 +1,22 @@
 //! `open`. A module that is still being elaborated has no names to give yet, so what it needs is looked up
 //! as if it were not opened.
 
+use r1ml_frontend::ast::Name;
+
 use super::{Skip, Task};
 use crate::Elaborator;
+use crate::report::Error;
 use crate::table::{Cut, Env, Members, Open, Place, Progress, Purpose, ScopeId, Sort, Time};
 use crate::types::{Field, Type, find_field};
 
-/// A candidate's annotation has passed over an opened module that was unfinished. That was right only if
-/// the module lacks the name.
+/// A lookup has passed over an opened module that was unfinished. That was right only if the module lacks the name.
 pub struct Absence<'a> {
     scope: ScopeId,
     index: usize,
-    name: &'a str,
-    otherwise: Vec<Cut>,
+    name: Name<'a>,
+    skip: Skip,
+    /// The searches that are to blame for the lookup, if any are.
+    searches: Vec<Cut>,
 }
 
 pub(super) enum Opened<'a> {
@@ -43,26 +47,44 @@ impl<'a> Elaborator<'a> {
         &mut self,
         scope: ScopeId,
         index: usize,
-        name: &'a str,
+        name: Name<'a>,
+        skip: Skip,
         env: Env<'a>,
     ) -> Option<Place<'a>> {
         match self.opened_before(scope, index, env) {
-            Opened::Module(module) => return self.has_member(module, name, env).then_some(module),
+            Opened::Module(module) => return self.has_member(module, name.text, env).then_some(module),
             Opened::Unfinished(since) => {
-                let otherwise = self.forcing.cuts_for(since, Purpose::Search);
-                if !otherwise.is_empty() {
-                    self.agenda.push_back(Task::CheckAbsence(Absence { scope, index, name, otherwise }));
-                }
+                let searches = self.forcing.cuts_for(since, Purpose::Search);
+                self.agenda.push_back(Task::CheckAbsence(Absence { scope, index, name, skip, searches }));
             }
             Opened::Later => {}
         }
         None
     }
 
-    pub(super) fn check_absence(&mut self, Absence { scope, index, name, otherwise }: Absence<'a>) {
-        let env = self.table[scope].env.at(self.table[scope].opens[index].path.span);
-        if self.opened(scope, index).is_some_and(|module| self.has_member(module, name, env)) {
-            self.forcing.cut(&otherwise);
+    pub(super) fn check_absence(&mut self, Absence { scope, index, name, skip, searches }: Absence<'a>) {
+        let open = self.table[scope].opens[index];
+        let env = self.table[scope].env.at(open.path.span).unchecked();
+        let Some(module) =
+            self.opened(scope, index).filter(|&module| self.has_member(module, name.text, env))
+        else {
+            return;
+        };
+        self.forcing.lessons.cut(&searches);
+        let place = self.member_unnoted(module, name, env);
+        if !self.diagnostics.has_failed() && !self.skips(skip, place, env) {
+            self.report(name.span, Error::NotYetOpened { name: name.text.into(), open: open.span });
+        }
+    }
+
+    /// A name is not found. It may be in a module that is opened, and unfinished.
+    pub fn suspect_open(&mut self, env: Env<'a>) {
+        for scope in self.table.scopes_around(env).collect::<Vec<_>>() {
+            for index in 0..self.table[scope].opens.len() {
+                if let Opened::Unfinished(since) = self.opened_before(scope, index, env) {
+                    self.suspect_entry_after(since);
+                }
+            }
         }
     }
 

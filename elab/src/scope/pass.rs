@@ -3,6 +3,7 @@
 
 use r1ml_frontend::ast::Name;
 
+use crate::matching::RootOrder;
 use crate::output::{Code, Conversion};
 use crate::table::{Env, Members, Mode, Origin, Place, Progress, ScopeId, Sort};
 use crate::types::{ERROR, Field, Matched, Mismatch, Problem, Step, Ty, Type, mismatch, within};
@@ -122,52 +123,46 @@ impl<'a> Elaborator<'a> {
         })
     }
 
-    /// `match_roots`, asking only for the fields that hold roots, and in the same order.
+    /// `match_roots`, asking only for the fields that hold roots.
     pub fn match_place_roots(&mut self, place: Place<'a>, expected: Ty<'a>, env: Env<'a>) {
-        let mut later = Vec::new();
-        self.own_place_roots(place, expected, &mut later, env);
-        // A module that is a value has types of its own, which also come before those under binders.
-        later.sort_by_key(|(_, ty)| !matches!(self.types.follow(ty), Type::Record(_) | Type::Tuple(_)));
-        for (place, expected) in later {
-            self.match_value_roots(place, expected, env);
+        let mut members = RootOrder::new(env.sealing);
+        self.pair_members(place, expected, &mut members, env);
+        while let Some((place, expected)) = members.next(&self.types) {
+            match place {
+                // Such a field has the expected type already, and it is its body that supplies the roots.
+                Place::Definition(id) if matches!(self.table[id].sort, Sort::Guided(_)) => self.run(id),
+                _ => {
+                    let actual = self.read(place, env.unchecked()).ty;
+                    self.match_roots(actual, expected, env);
+                }
+            }
         }
     }
 
-    fn own_place_roots(
+    fn pair_members(
         &mut self,
         place: Place<'a>,
         expected: Ty<'a>,
-        later: &mut Vec<(Place<'a>, Ty<'a>)>,
+        members: &mut RootOrder<'a, Place<'a>>,
         env: Env<'a>,
     ) {
         if !self.types.has_open_roots(expected, env.sealing) {
             return;
         }
-        match (self.members_to_pass(place, env), *self.types.normalize(expected)) {
-            (Some(scope), Type::Record(fields)) => {
-                for field in fields {
-                    if self.types.has_open_roots(field.ty, env.sealing)
-                        && self.field_of(scope, field.name).is_some()
-                    {
-                        let name = Name { text: field.name, span: env.span };
-                        let member = self.member_unnoted(place, name, env.unchecked());
-                        grow(|| self.own_place_roots(member, field.ty, later, env));
-                    }
-                }
-            }
-            _ if self.types.declares_type(expected) => self.match_value_roots(place, expected, env),
-            _ => later.push((place, expected)),
-        }
-    }
-
-    fn match_value_roots(&mut self, place: Place<'a>, expected: Ty<'a>, env: Env<'a>) {
-        match place {
-            _ if !self.types.has_open_roots(expected, env.sealing) => {}
-            // Such a field has the expected type already, and it is its body that supplies the roots.
-            Place::Definition(id) if matches!(self.table[id].sort, Sort::Guided(_)) => self.run(id),
-            _ => {
-                let actual = self.read(place, env.unchecked()).ty;
-                self.match_roots(actual, expected, env);
+        let (Some(scope), Type::Record(fields)) =
+            (self.members_to_pass(place, env), *self.types.normalize(expected))
+        else {
+            return members.add(place, expected);
+        };
+        // Types come first, since elaborating a module may need them.
+        let (types, others): (Vec<&Field>, Vec<_>) =
+            fields.iter().partition(|field| self.types.declares_type(field.ty));
+        for field in types.into_iter().chain(others) {
+            if self.types.has_open_roots(field.ty, env.sealing) && self.field_of(scope, field.name).is_some()
+            {
+                let member =
+                    self.member_unnoted(place, Name { text: field.name, span: env.span }, env.unchecked());
+                grow(|| self.pair_members(member, field.ty, members, env));
             }
         }
     }

@@ -22,7 +22,11 @@ impl<'a> Elaborator<'a> {
             ExprKind::Name(name) => self.lookup(name, skip, env),
             ExprKind::Select(record, name) => {
                 let record = grow(|| self.resolve(record, Skip::Constructors, env));
-                self.member(record, name, env.at(expr.span))
+                let place = self.member(record, name, env.at(expr.span));
+                if let Place::Value(typed) = place {
+                    self.note_type(expr.span, typed.ty);
+                }
+                place
             }
             _ => Place::Value(self.infer(expr, env)),
         }

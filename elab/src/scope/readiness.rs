@@ -111,7 +111,8 @@ impl<'a> Elaborator<'a> {
     pub fn report_early_read(&mut self, id: DefinitionId, env: Env<'a>) {
         let (name, span, home) = (self.table[id].name, self.table[id].span, self.table[id].home);
         let home_env = self.table.env_of(id);
-        let mut text = name.text;
+        // An `extends` goes by the name of its literal.
+        let mut text = if name.text.is_empty() { self.table[id].path } else { name.text };
         let reason = if !span.contains(env.span) {
             match self.table.user_of(id, env) {
                 _ if home_env.rank != env.rank => EarlyRead::LaterFile,
@@ -124,8 +125,8 @@ impl<'a> Elaborator<'a> {
             }
         } else {
             let outside = self.table[home].parent.map(|scope| Env { scope, ..home_env }.unchecked());
-            let hides =
-                outside.is_some_and(|outside| self.try_lookup(name, Skip::Nothing, outside).is_some());
+            let hides = !name.text.is_empty()
+                && outside.is_some_and(|outside| self.try_lookup(name, Skip::Nothing, outside).is_some());
             let in_record = matches!(self.table[home].kind, ScopeKind::Record(..));
             match self.table[id].sort {
                 Sort::Inferred(value) | Sort::Guided(value)
@@ -135,7 +136,7 @@ impl<'a> Elaborator<'a> {
                 }
                 _ if hides && in_record && home_env.depth > 0 => EarlyRead::FieldHides,
                 _ if hides => EarlyRead::Hides,
-                Sort::Annotated { .. } => EarlyRead::Fixpoint,
+                Sort::Annotated { .. } | Sort::Base(_) => EarlyRead::Fixpoint,
                 _ => EarlyRead::Itself,
             }
         };

@@ -2,7 +2,7 @@
 
 use r1ml_frontend::Span;
 
-use crate::table::{Definition, DefinitionId, JobState, Purpose, ScopeId, Sort};
+use crate::table::{Definition, DefinitionId, Job, JobState, Purpose};
 use crate::types::{Bodies, Body, ERROR, Effects, Ty};
 use crate::{Elaborator, grow};
 
@@ -38,44 +38,10 @@ impl<'a> Elaborator<'a> {
 
     /// `id` is needed while it is being elaborated. Gives the type to go on with.
     pub fn cycle(&mut self, id: DefinitionId, used_at: Span) -> Ty<'a> {
-        if !self.forcing.meet(self.table[id].since) {
-            // Had lookup come to such a definition first, this would be a recursive use of it, and no fault.
-            let on_cycle = self.forcing.definitions().rev().take_while(|&member| member != id);
-            let could_start = |&member: &DefinitionId| {
-                let definition = &self.table[member];
-                definition.job.is_needed_as_value && matches!(definition.sort, Sort::Inferred(_))
-            };
-            for start in on_cycle.filter(could_start).collect::<Vec<_>>() {
-                self.forcing.add_start(self.table[start].name.span);
-            }
-        }
+        self.forcing.meet(self.table[id].since);
+        self.suspect_entry_after(self.table[id].since);
         self.reporter().cycle(id, used_at);
         ERROR
-    }
-
-    /// Elaborates the definitions of a scope, and of the literals in it, at which a cycle is to be entered.
-    pub fn begin_at_starts(&mut self, scope: ScopeId) {
-        if self.forcing.starts().is_empty() {
-            return;
-        }
-        for id in self.table[scope].members.clone() {
-            let Definition { name, span, sort, .. } = self.table[id];
-            match sort {
-                Sort::Inferred(_) if self.forcing.starts().contains(&name.span) => self.run(id),
-                Sort::File | Sort::Literal { seal: None, .. }
-                    if self
-                        .forcing
-                        .starts()
-                        .range(Span { end: span.start, ..span }..)
-                        .next()
-                        .is_some_and(|&start| span.contains(start)) =>
-                {
-                    let inner = self.inner_scope(id);
-                    grow(|| self.begin_at_starts(inner));
-                }
-                _ => {}
-            }
-        }
     }
 }
 
@@ -86,9 +52,15 @@ impl Bodies for Elaborator<'_> {
 
     fn elaborate(&mut self, body: Body) {
         let id = DefinitionId::from_u32(body.0);
-        match self.table[id].job.state {
-            JobState::Running => _ = self.forcing.meet(self.table[id].since),
-            _ => self.run(id),
+        let Definition { since, job: Job { state, .. }, .. } = self.table[id];
+        if state == JobState::Running {
+            self.forcing.meet(since);
+            // The effect is taken for a recursion's, though the body may only mention what asks for it.
+            let asker = self.table.block_of(id).and_then(|block| self.table[block].running.last().copied());
+            asker.filter(|&asker| asker != id).into_iter().for_each(|asker| self.suspect(asker));
+        } else if state == JobState::Fresh {
+            self.table[id].job.could_start = true;
+            self.run(id);
         }
     }
 }

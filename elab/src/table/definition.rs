@@ -143,8 +143,8 @@ pub struct Job<'a> {
     /// The definition that this one is just another name for.
     pub stands_for: Option<DefinitionId>,
     pub demanded: bool,
-    /// It was begun for a use that could have done with its type in its group.
-    pub is_needed_as_value: bool,
+    /// It was begun for a use that needed only its value or its effect, so a cycle could be entered here.
+    pub could_start: bool,
     /// For a sealed literal: the abstract types that it implements, once it has axioms for them.
     pub implements: Option<&'a [Variable]>,
     pub uses: Vec<RecursiveUse<'a>>,

@@ -1,24 +1,15 @@
 //! The definitions that are being elaborated, each for the one before it, and the trials among them.
 //!
 //! Most lookups need what they force, so to meet unfinished work is to find a recursion or a cycle in the
-//! program. A *trial* forces something only to see whether it matters, as a search forces the annotation of
-//! each candidate. If a trial meets work that was unfinished when it began, the cycle is of the elaborator's
-//! own making. The trial is then *cut*: it is not to be made while that work is in progress.
+//! program. A *trial* forces something that the program might do without, as a search forces the annotation of
+//! a candidate. If a trial meets work that was unfinished when it began, the cycle is of the elaborator's own
+//! making. The trial is then *cut*: in later rounds it is not made while that work is in progress.
 //!
-//! A cycle of the program's own may be harmless if it is entered at an unannotated value, whose recursive uses
-//! need no type from it. If lookup has entered elsewhere, that value becomes a *start*, to be elaborated first.
-//!
-//! What has been done by then cannot be undone, so elaboration begins again with what it has learned. The
-//! outcome comes from a *round* that learns nothing, in which no trial has touched anything unfinished. So it
-//! does not depend on which definition of a cycle is written first. There is only so much to learn, and most
-//! programs take one round.
-
-use std::collections::BTreeSet;
+//! So in the round that counts, no trial has touched anything unfinished.
 
 use r1ml_frontend::Span;
-use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::DefinitionId;
+use super::{Cut, DefinitionId, Lessons};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Time(u32);
@@ -34,27 +25,11 @@ pub enum Purpose {
     Search,
 }
 
-/// Not to try `subject` while `during` is in progress. They are known by their places, which outlast a round.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Cut {
-    subject: Span,
-    /// `None` for the whole program.
-    during: Option<Span>,
-}
-
-/// What the rounds so far have found.
-#[derive(Default)]
-pub struct Lessons {
-    cuts: FxHashMap<Span, FxHashSet<Option<Span>>>,
-    starts: BTreeSet<Span>,
-}
-
 pub struct Forcing {
     frames: Vec<Frame>,
     trials: Vec<Trial>,
     clock: Time,
-    lessons: Lessons,
-    has_learned: bool,
+    pub lessons: Lessons,
 }
 
 struct Frame {
@@ -73,18 +48,7 @@ struct Trial {
 
 impl Forcing {
     pub fn new(lessons: Lessons) -> Forcing {
-        Forcing {
-            frames: Vec::new(),
-            trials: Vec::new(),
-            clock: Time::default(),
-            lessons,
-            has_learned: false,
-        }
-    }
-
-    /// The lessons for another round, if this one is not to be trusted.
-    pub fn take_lessons(&mut self) -> Option<Lessons> {
-        self.has_learned.then(|| std::mem::take(&mut self.lessons))
+        Forcing { frames: Vec::new(), trials: Vec::new(), clock: Time::default(), lessons }
     }
 
     /// A time later than all so far.
@@ -115,7 +79,7 @@ impl Forcing {
     /// Says whether the trial may be made. If so, `end_trial` must follow.
     pub fn begin_trial(&mut self, subject: Span, purpose: Purpose) -> bool {
         if let Some(since) = self.cut_since(subject) {
-            self.cut(&self.cuts_for(since, purpose));
+            self.lessons.cut(&self.cuts_for(since, purpose));
             return false;
         }
         let since = self.tick();
@@ -127,25 +91,24 @@ impl Forcing {
         self.trials.pop();
     }
 
-    pub fn is_ever_cut(&self, subject: Span) -> bool {
-        self.lessons.cuts.contains_key(&subject)
+    /// Notes that work which began at `since`, and is unfinished, is needed.
+    pub fn meet(&mut self, since: Time) {
+        self.lessons.cut(&self.cuts_for(since, Purpose::Extension));
     }
 
-    /// Notes that work which began at `since`, and is unfinished, is needed. Says whether a trial is to blame.
-    pub fn meet(&mut self, since: Time) -> bool {
-        let cuts = self.cuts_for(since, Purpose::Extension);
-        self.cut(&cuts);
-        !cuts.is_empty()
+    /// As `meet`, for a search that wants a candidate which is itself unfinished.
+    pub fn meet_in_search(&mut self, since: Time) {
+        self.lessons.cut(&self.cuts_for(since, Purpose::Search));
     }
 
-    /// Notes that a finished definition is needed. In a round that is not to be trusted, it may have finished
+    /// Notes that a finished definition is needed. In a round that is spoiled, it may have finished
     /// only because a cycle was ignored. This lets one round cut all the trials that lead to it.
     pub fn meet_finished(&mut self, definition: Span) {
-        if self.has_learned
+        if self.lessons.is_spoiled()
             && !self.trials.is_empty()
             && let Some(since) = self.cut_since(definition)
         {
-            self.cut(&self.cuts_for(since, Purpose::Naming));
+            self.lessons.cut(&self.cuts_for(since, Purpose::Naming));
         }
     }
 
@@ -171,23 +134,9 @@ impl Forcing {
         cuts
     }
 
-    pub fn cut(&mut self, cuts: &[Cut]) {
-        for cut in cuts {
-            self.has_learned |= self.lessons.cuts.entry(cut.subject).or_default().insert(cut.during);
-        }
-    }
-
-    pub fn add_start(&mut self, definition: Span) {
-        self.has_learned |= self.lessons.starts.insert(definition);
-    }
-
-    pub fn starts(&self) -> &BTreeSet<Span> {
-        &self.lessons.starts
-    }
-
     /// When the work began that `subject` may not be tried during, if that is in progress.
     fn cut_since(&self, subject: Span) -> Option<Time> {
-        let during = self.lessons.cuts.get(&subject)?;
+        let during = self.lessons.cuts_of(subject)?;
         let frame = self.frames.iter().find(|frame| during.contains(&Some(frame.span)));
         frame.map(|frame| frame.since).or(during.contains(&None).then_some(Time(self.clock.0 + 1)))
     }
@@ -207,8 +156,8 @@ mod tests {
         forcing.enter(DefinitionId::new(place as usize), at(place))
     }
 
-    fn next_round(mut forcing: Forcing) -> Forcing {
-        Forcing::new(forcing.take_lessons().expect("a trial is cut"))
+    fn next_round(forcing: Forcing) -> Forcing {
+        Forcing::new(forcing.lessons.for_next_round(false).expect("a trial is cut"))
     }
 
     fn may_try(forcing: &mut Forcing, subject: u32) -> bool {
@@ -222,7 +171,7 @@ mod tests {
         assert!(forcing.begin_trial(at(9), Purpose::Search));
         let inner = enter(&mut forcing, 2);
         forcing.meet(inner);
-        assert!(forcing.take_lessons().is_none());
+        assert!(!forcing.lessons.is_spoiled());
     }
 
     #[test]
@@ -240,7 +189,7 @@ mod tests {
         enter(&mut forcing, 2);
         assert!(!may_try(&mut forcing, 9));
         assert!(may_try(&mut forcing, 8));
-        assert!(forcing.take_lessons().is_none());
+        assert!(!forcing.lessons.is_spoiled());
     }
 
     #[test]
@@ -254,7 +203,7 @@ mod tests {
         forcing.meet(first);
 
         let mut forcing = next_round(forcing);
-        assert!(!forcing.is_ever_cut(at(8)));
+        assert!(forcing.lessons.cuts_of(at(8)).is_none());
         enter(&mut forcing, 2);
         assert_eq!([7, 9].map(|subject| may_try(&mut forcing, subject)), [true, false]);
         forcing.leave();

@@ -8,6 +8,7 @@
 mod definition;
 mod env;
 mod forcing;
+mod lessons;
 mod origin;
 mod place;
 mod scope;
@@ -27,7 +28,8 @@ pub use definition::{
     RecursiveUse, Sort,
 };
 pub use env::{Env, Mode};
-pub use forcing::{Cut, Forcing, Lessons, Purpose, Time};
+pub use forcing::{Forcing, Purpose, Time};
+pub use lessons::{Cut, Lessons};
 pub use origin::{Call, Expected, Origin};
 pub use place::{Members, Place, Route, Typed};
 pub use scope::{Base, Block, BlockId, Open, Scope, ScopeId, ScopeKind};

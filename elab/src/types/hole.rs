@@ -155,10 +155,6 @@ impl<'a> Types<'a> {
         Snapshot { trail: self.holes.trail.len(), filled: self.holes.filled.len() }
     }
 
-    pub fn filled_since(&self, snapshot: &Snapshot) -> &[Hole] {
-        &self.holes.filled[snapshot.filled..]
-    }
-
     pub fn roll_back(&mut self, snapshot: Snapshot) {
         self.holes.open_snapshots -= 1;
         self.holes.filled.truncate(snapshot.filled);

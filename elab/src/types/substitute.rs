@@ -1,19 +1,20 @@
-//! Substitution of types for variables. It keeps what is shared shared, and what it does not change.
+//! Substitution of types for variables or holes. It keeps what is shared shared, and what it does not change.
 
 use rustc_hash::FxHashMap;
 
-use super::{Data, ERROR, Field, Function, Ty, Type, Types, Variable, Variant, address};
+use super::{Data, ERROR, Field, Function, Hole, HoleState, Ty, Type, Types, Variable, Variant, address};
 use crate::grow;
 
-struct Substitution<'a> {
+struct Substitution<'h, 'a> {
     types: FxHashMap<Variable, Ty<'a>>,
+    holes: &'h FxHashMap<Hole, Ty<'a>>,
     visits: usize,
     done: FxHashMap<usize, Option<Ty<'a>>>,
 }
 
-impl<'a> Substitution<'a> {
-    fn new(types: FxHashMap<Variable, Ty<'a>>) -> Self {
-        Substitution { types, visits: 0, done: FxHashMap::default() }
+impl<'h, 'a> Substitution<'h, 'a> {
+    fn new(types: FxHashMap<Variable, Ty<'a>>, holes: &'h FxHashMap<Hole, Ty<'a>>) -> Self {
+        Substitution { types, holes, visits: 0, done: FxHashMap::default() }
     }
 }
 
@@ -26,7 +27,7 @@ impl<'a> Types<'a> {
             return ERROR;
         }
         let types = variables.iter().copied().zip(types.iter().copied()).collect();
-        self.replace(ty, &mut Substitution::new(types)).unwrap_or(ty)
+        self.replace(ty, &mut Substitution::new(types, &FxHashMap::default())).unwrap_or(ty)
     }
 
     pub fn substitute_all(&self, parts: &[Ty<'a>], variables: &[Variable], types: &[Ty<'a>]) -> &'a [Ty<'a>] {
@@ -36,11 +37,24 @@ impl<'a> Types<'a> {
         }
     }
 
+    /// The types as they are now, with holes of their own that later filling leaves alone.
+    pub fn with_new_holes(&mut self, parts: &[Ty<'a>]) -> Vec<Ty<'a>> {
+        let old = self.holes_in(self.tuple(parts));
+        let copy = |hole| {
+            let HoleState { kind, level, region, .. } = self.hole(hole);
+            (hole, self.hole_at(kind, level, region))
+        };
+        let holes = FxHashMap::from_iter(old.into_iter().map(copy));
+        let mut with = Substitution::new(FxHashMap::default(), &holes);
+        parts.iter().map(|part| self.replace(part, &mut with).unwrap_or(part)).collect()
+    }
+
     /// `None` if nothing changes.
-    fn replace(&self, ty: Ty<'a>, with: &mut Substitution<'a>) -> Option<Ty<'a>> {
+    fn replace(&self, ty: Ty<'a>, with: &mut Substitution<'_, 'a>) -> Option<Ty<'a>> {
         let ty = self.follow(ty);
         match *ty {
-            Type::Error | Type::Builtin(_) | Type::Hole(_) => return None,
+            Type::Error | Type::Builtin(_) => return None,
+            Type::Hole(hole) => return with.holes.get(&hole).copied(),
             Type::Variable(variable) => return with.types.get(&variable).copied(),
             _ => {}
         }
@@ -56,7 +70,7 @@ impl<'a> Types<'a> {
             }
             let mut types = with.types.clone();
             types.retain(|variable, _| !shadowed.contains(variable));
-            self.replace_parts(ty, &mut Substitution::new(types))
+            self.replace_parts(ty, &mut Substitution::new(types, with.holes))
         });
         if remember {
             with.done.insert(address(ty), result);
@@ -64,7 +78,7 @@ impl<'a> Types<'a> {
         result
     }
 
-    fn replace_parts(&self, ty: Ty<'a>, with: &mut Substitution<'a>) -> Option<Ty<'a>> {
+    fn replace_parts(&self, ty: Ty<'a>, with: &mut Substitution<'_, 'a>) -> Option<Ty<'a>> {
         let mut changed = false;
         let arena = self.arena;
         let mut parts = Vec::new();

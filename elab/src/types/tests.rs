@@ -44,7 +44,7 @@ fn a_roll_back_undoes_fills_and_levels() {
         let mut unifier = Unifier::new(types, None);
         let checkpoint = unifier.checkpoint();
         assert!(unifier.unify(outer, list, context).is_ok());
-        assert_eq!((unifier.filled_since(&checkpoint).len(), unifier.types.hole(hole).level), (1, 0));
+        assert_eq!(unifier.types.hole(hole).level, 0);
         unifier.roll_back(checkpoint);
         assert!(is_open(types, outer));
         assert_eq!((types.hole(hole).level, types.take_filled().count()), (3, 0));

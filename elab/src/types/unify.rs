@@ -90,10 +90,6 @@ impl<'t, 'a> Unifier<'t, 'a> {
         self.leftovers.questions.truncate(checkpoint.questions);
     }
 
-    pub fn filled_since(&self, checkpoint: &Checkpoint) -> &[Hole] {
-        self.types.filled_since(&checkpoint.snapshot)
-    }
-
     pub fn step(&mut self, actual: Ty<'a>, expected: Ty<'a>) -> Matched<'a, ()> {
         if self.steps.take() { Ok(()) } else { mismatch(actual, expected, Problem::TooLarge) }
     }

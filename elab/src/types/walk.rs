@@ -197,6 +197,12 @@ impl<'a> Types<'a> {
         });
     }
 
+    pub fn has_type_members(&self, ty: Ty<'a>) -> bool {
+        let mut found = false;
+        self.each_type_member(ty, &mut |_, _| found = true);
+        found
+    }
+
     /// Whether the type has a root whose implementation is still to be found.
     pub fn has_open_roots(&self, ty: Ty<'a>, sealing: Option<SealingId>) -> bool {
         let mut found = false;

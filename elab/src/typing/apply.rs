@@ -365,7 +365,9 @@ impl<'a> Elaborator<'a> {
                 ),
                 Some(expected),
             ) => {
-                let place = self.type_place(ty, Skip::Values, env);
+                let is_type = self.types.is_type_of_type(expected.ty);
+                let place =
+                    self.type_place(ty, if is_type { Skip::ValuesAndModules } else { Skip::Values }, env);
                 let code = self.pass_or_report(place, expected.ty, expected.origin, env);
                 return Typed { code, ty: expected.ty, effect: place.effect() };
             }

@@ -34,6 +34,7 @@ impl<'a> Elaborator<'a> {
         if matches!(path.kind, ExprKind::Name(_))
             && self.try_lookup(name, Skip::Nothing, env.unchecked()).is_none()
         {
+            self.suspect_open(env.at(name.span));
             self.reporter().unknown_constructor(name, arguments.is_empty(), subject, env);
             return self.faulty_pattern(path, arguments, bindings, env);
         }
@@ -45,6 +46,9 @@ impl<'a> Elaborator<'a> {
             self.read(place, env.at(path.span))
         };
         let occurrence = self.types.occurrence(constructor.ty, env);
+        if occurrence.constructor.head_hole().is_some() {
+            self.suspect_entry();
+        }
         let error = match occurrence.constructor {
             Type::Error => None,
             Type::Constructor(..) | Type::Exception(_) => Some(Error::ConstructorArity {

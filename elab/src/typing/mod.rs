@@ -28,7 +28,7 @@ use r1ml_frontend::ast::{self, ExprKind};
 
 pub use function::Lambda;
 pub use refine::RefinedData;
-pub use waiting::{Constraint, Goal};
+pub use waiting::{Constraint, Decision, Goal};
 
 use crate::table::{Expected, Origin};
 use crate::types::{Ty, Variable};

@@ -93,7 +93,10 @@ impl<'a> Elaborator<'a> {
         match *self.form_of(ty, env) {
             Type::Record(fields) => return Some(fields),
             Type::Error => {}
-            Type::Hole(_) => self.report(env.span, Error::UnknownRecord),
+            Type::Hole(_) => {
+                self.suspect_entry();
+                self.report(env.span, Error::UnknownRecord);
+            }
             _ => {
                 let ty = self.show(ty);
                 self.report(env.span, Error::NotARecord { ty });
@@ -126,6 +129,9 @@ impl<'a> Elaborator<'a> {
                 (result, self.recipes.solved_conversion(slot))
             }
             _ => {
+                if record.head_hole().is_some() {
+                    self.suspect_entry();
+                }
                 self.reporter().missing_field(record, name);
                 (ERROR, Conversion::Identity)
             }

@@ -134,7 +134,7 @@ impl<'a> Elaborator<'a> {
 
     /// TPATH. A signature gets new abstract types at each use.
     fn path_type(&mut self, ty: &'a ast::Type<'a>, target: Target<'a>, env: Env<'a>) -> Ty<'a> {
-        let place = self.type_place(ty, Skip::Values, env);
+        let place = self.type_place(ty, Skip::ValuesAndModules, env);
         if self.opened_members(place).is_some_and(|scope| !self.table[scope].is_spoiled) {
             self.report(ty.span, Error::NotAType { ty: None, hint: TypeHint::Module });
             return ERROR;
@@ -161,7 +161,7 @@ impl<'a> Elaborator<'a> {
     pub fn type_place(&mut self, ty: &'a ast::Type<'a>, skip: Skip, env: Env<'a>) -> Place<'a> {
         let env = env.at(ty.span);
         grow(|| match ty.kind {
-            TypeKind::Name(name) if skip == Skip::Values && name.is_capitalised() => {
+            TypeKind::Name(name) if skip.is_in_type() && name.is_capitalised() => {
                 self.lookup(name, Skip::Constructors, env)
             }
             TypeKind::Name(name) => self.lookup(name, skip, env),

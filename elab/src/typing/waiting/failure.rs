@@ -49,9 +49,10 @@ impl<'a> Elaborator<'a> {
 
     /// A module in scope, and its field that would meet the goal.
     fn module_to_open(&mut self, goal: Ty<'a>, env: Env<'a>) -> Option<(&'a str, &'a str)> {
+        let query = self.query(goal, env);
         self.reporter().visible_modules(env).into_iter().find_map(|(name, module)| {
             let candidates = self.candidates_in(Place::Definition(module), env);
-            let found = candidates.into_iter().find(|&candidate| self.would_fit(candidate, goal, env))?;
+            let found = candidates.into_iter().find(|&candidate| self.fit(candidate, &query).is_some())?;
             Some((name, found.name))
         })
     }

@@ -2,6 +2,7 @@
 //! axioms included, and is tried again whenever a hole that it waits for is filled.
 
 mod failure;
+mod fit;
 mod search;
 mod settle;
 
@@ -9,6 +10,7 @@ use r1ml_fc as fc;
 use r1ml_frontend::Span;
 use r1ml_frontend::ast::{Comparison, Name};
 
+pub use fit::Decision;
 pub use search::Goal;
 
 use self::search::Urgency;

@@ -1,25 +1,24 @@
 //! The search for implicit modules (proposed in section 9.8 of the thesis). A candidate is chosen by
 //! its result alone, and its own implicit parameters then become goals: there is no backtracking.
 //!
-//! No search changes the outcome of another, or depends on the order of definitions. A goal with no holes can
-//! tell inference nothing, so it is put off until every definition has its type. One with holes cannot wait
-//! so long. It forces each candidate's annotation as a trial, and does without those that need a definition in
-//! progress.
+//! No search depends on the order of definitions. A goal with no holes can tell inference nothing, so it is put
+//! off until every definition has its type. One with holes cannot wait so long, and is decided among the
+//! candidates whose types are known. At the end it is put to the others. If one of them fits, the next round
+//! elaborates that one first, unless it needs the definition that has the goal.
 
 use std::cell::Cell;
 
 use r1ml_fc as fc;
 
 use super::Waiting;
+use super::fit::Fit;
 use crate::Elaborator;
 use crate::budget::GOAL_LIMIT;
-use crate::matching::{Subtyper, heads_differ};
 use crate::output::{Code, Slot};
 use crate::report::{Error, SearchFailure};
 use crate::scope::{Candidate, Candidates, Task};
 use crate::table::{Env, Origin};
 use crate::types::{INT, Ty, Type};
-use crate::typing::Constraint;
 
 pub struct Goal<'a> {
     pub ty: Ty<'a>,
@@ -50,17 +49,6 @@ pub enum Urgency {
     Final,
 }
 
-#[derive(Clone, Copy)]
-struct Fit<'a> {
-    candidate: Candidate<'a>,
-    /// It has no more fields than the goal.
-    exact: bool,
-    /// It fits only if holes of the goal are filled in its way.
-    presumes: bool,
-    /// Of the goal, once its holes are filled so.
-    size: usize,
-}
-
 impl<'a> Elaborator<'a> {
     /// The module that search will find for an operator.
     pub fn operator_instance(&mut self, ty: Ty<'a>, env: Env<'a>) -> Code<'a> {
@@ -81,7 +69,7 @@ impl<'a> Elaborator<'a> {
 
     /// Whether the goal is dealt with.
     pub(super) fn search(&mut self, goal: &'a Goal<'a>, urgency: Urgency, env: Env<'a>) -> bool {
-        if self.types.holes_in(goal.ty).is_empty() && !self.has_open_parameter(env) {
+        if self.types.holes_in(goal.ty).is_empty() && !self.has_open_candidate(env) {
             self.agenda.push_back(Task::Search(goal, env));
             return true;
         }
@@ -97,10 +85,25 @@ impl<'a> Elaborator<'a> {
         if self.types.has_error(ty) || goal.count.get() > GOAL_LIMIT {
             return true;
         }
-        let Candidates { scopes, is_partial } = self.candidates(env);
-        let fits: Vec<Vec<Fit>> = (scopes.iter())
-            .map(|scope| scope.iter().filter_map(|&candidate| self.fit(candidate, goal.ty, env)).collect())
+        let candidates = self.candidates(env);
+        let query = self.query(goal.ty, env);
+        let fits: Vec<Vec<Fit>> = (candidates.scopes.iter())
+            .map(|scope| scope.iter().filter_map(|&candidate| self.fit(candidate, &query)).collect())
             .collect();
+        let decision = candidates.has_unknown.then(|| self.decision(&query, &fits));
+        let is_decided = self.decide(goal, &candidates, &fits, urgency, env);
+        self.agenda.extend(decision.filter(|_| is_decided).map(Task::CheckDecision));
+        is_decided
+    }
+
+    fn decide(
+        &mut self,
+        goal: &'a Goal<'a>,
+        candidates: &Candidates<'a>,
+        fits: &[Vec<Fit<'a>>],
+        urgency: Urgency,
+        env: Env<'a>,
+    ) -> bool {
         let holes = self.types.holes_in(goal.ty);
         if let Some(notes) = self.notes.as_mut().filter(|_| urgency != Urgency::Wait && !holes.is_empty()) {
             notes.open_goals.push(env.span);
@@ -115,9 +118,9 @@ impl<'a> Elaborator<'a> {
         match best[..] {
             [fit] if urgency != Urgency::Wait || fit.presumes && is_only => self.choose(fit, goal, env),
             // If the goal loses its holes in time, it will see the candidates that are left out now.
-            _ if is_partial && urgency != Urgency::Final => return false,
+            _ if candidates.has_excluded && urgency != Urgency::Final => return false,
             [fit] if !fit.presumes => self.choose(fit, goal, env),
-            [] => self.report_search(goal, SearchFailure::NoMatch, &scopes.concat(), env),
+            [] => self.report_search(goal, SearchFailure::NoMatch, &candidates.scopes.concat(), env),
             _ if !holes.is_empty() && urgency != Urgency::Final => return false,
             _ if !holes.is_empty() && goal.for_operator => {
                 for hole in holes {
@@ -136,51 +139,6 @@ impl<'a> Elaborator<'a> {
             }
         }
         true
-    }
-
-    /// Whether it fits with no conversion.
-    fn is_for_same_types(&mut self, candidate: Candidate<'a>, goal: Ty<'a>, env: Env<'a>) -> bool {
-        let result = self.form_of(candidate.ty, env);
-        self.would_unify(result, goal, env)
-    }
-
-    pub fn would_fit(&mut self, candidate: Candidate<'a>, goal: Ty<'a>, env: Env<'a>) -> bool {
-        self.fit(candidate, goal, env).is_some()
-    }
-
-    fn fit(&mut self, candidate: Candidate<'a>, goal: Ty<'a>, env: Env<'a>) -> Option<Fit<'a>> {
-        if heads_differ(&self.types, candidate.ty, goal) {
-            return None;
-        }
-        let mut subtyper = Subtyper::new(&mut self.types, None);
-        let (holes, checkpoint) = (subtyper.types().holes_in(goal), subtyper.unifier.checkpoint());
-        let mut attempt = || {
-            let (result, _) = subtyper.focalize(candidate.ty, env.into());
-            if matches!(result, Type::Error) {
-                return None;
-            }
-            subtyper.subtype(result, goal, env.into()).ok()?;
-            // What is known of a higher-kinded member, as in `M.t a = list int`, is in the equations that wait.
-            for hole in subtyper.unifier.filled_since(&checkpoint).to_vec() {
-                for (_, Constraint { waiting, env }) in self.queue.sleepers(hole) {
-                    if let Waiting::Equal { actual, expected } = waiting {
-                        subtyper.unifier.unify(actual, expected, env.into()).ok()?;
-                    }
-                }
-            }
-            let types = subtyper.types();
-            let exact = match (*result, *types.reveal(goal, env.sealing)) {
-                (Type::Record(has), Type::Record(wants)) => has.len() == wants.len(),
-                _ => true,
-            };
-            let parts: Vec<Ty> = holes.iter().map(|&hole| types.follow(types.ty(Type::Hole(hole)))).collect();
-            let presumes = parts.iter().any(|part| !matches!(part, Type::Hole(_)))
-                || types.holes_in(types.tuple(&parts)).len() < holes.len();
-            Some(Fit { candidate, exact, presumes, size: types.size(goal) })
-        };
-        let fit = attempt();
-        subtyper.unifier.roll_back(checkpoint);
-        fit
     }
 
     fn choose(&mut self, Fit { candidate, size, .. }: Fit<'a>, goal: &'a Goal<'a>, env: Env<'a>) {
