@@ -12,7 +12,7 @@ patch --quiet --strip=1 --directory="$copy" <fuzz/planted.patch
 
 hunt() {
   local kind report
-  for kind in generated mutants grown; do
+  for kind in generated order mutants grown; do
     report=$(R1ML_BUG=$1 "$copy/target/release/examples/fuzzer" run "$kind" --count 3000 --first --patience 0 \
       --finds "$copy/finds" | sed -n 's|^.*/finds/\(.*\)\.r1ml: |\1: |p') || true
     if [ -n "$report" ]; then
