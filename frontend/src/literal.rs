@@ -14,8 +14,8 @@ pub fn int(text: &str, negative: bool) -> Result<i64, Fault> {
     if !is_digits(digits, radix) {
         return Err((0..text.len(), SyntaxError::BadNumber));
     }
-    i128::from_str_radix(&digits.replace('_', ""), radix)
-        .ok()
+    let append = |value: i128, digit: u32| value.checked_mul(radix.into())?.checked_add(digit.into());
+    (digits.chars().filter_map(|digit| digit.to_digit(radix)).try_fold(0, append))
         .map(|magnitude| if negative { -magnitude } else { magnitude })
         .filter(|value| INTS.contains(value))
         .map(|value| value as i64)

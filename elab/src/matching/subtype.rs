@@ -20,7 +20,7 @@ impl<'a> Subtyper<'_, 'a> {
         context: Context,
     ) -> Matched<'a, Conversion<'a>> {
         let (actual, expected) = (self.types().normalize(actual), self.types().normalize(expected));
-        if std::ptr::eq(actual, expected) {
+        if actual.is_plainly(expected) {
             return Ok(Conversion::Identity);
         }
         self.unifier.step(actual, expected)?;

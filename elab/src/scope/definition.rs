@@ -154,7 +154,7 @@ impl<'a> Elaborator<'a> {
 
     /// A sealed literal is opened up if its annotation is a record type. If not, it is a value like any other.
     fn shape_of_literal(&mut self, id: DefinitionId, shape: Shape<'a>, env: Env<'a>) -> Shape<'a> {
-        let (Sort::Literal { body, seal: Some(annotation), .. }, Some(target)) =
+        let (Sort::Literal { body, seal: Some(annotation), .. }, Some(&target)) =
             (self.table[id].sort, self.table[id].job.roots)
         else {
             return shape;
@@ -169,7 +169,7 @@ impl<'a> Elaborator<'a> {
         Shape::Whole(match self.table[id].sort {
             Sort::Literal { seal: Some(annotation), .. } | Sort::Annotated { annotation, .. } => {
                 let target = self.hoisted_target(true, env);
-                self.table[id].job.roots = Some(target);
+                self.table[id].job.roots = Some(self.arena.alloc(target));
                 return self.open_type(annotation, target, env);
             }
             Sort::Declaration(specification) => return self.open_declaration(id, specification, env),

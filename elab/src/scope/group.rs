@@ -168,6 +168,7 @@ impl<'a> Elaborator<'a> {
         holes
     }
 
+    #[inline(never)]
     fn generalise(&mut self, group: &[DefinitionId], owner: OwnerId, outside: Env<'a>) {
         for &id in group {
             self.table[id].job.state = JobState::Generalising;

@@ -17,7 +17,7 @@ impl<'a> Elaborator<'a> {
             let origin = Origin::Field { module: origin.module(), name: field.name, span: field.span };
             let revealed = self.types.reveal(field.ty, sealing);
             let definition = &mut self.table[id];
-            definition.expected = Some(Expected { ty: field.ty, origin });
+            definition.expected = Some(self.arena.alloc(Expected { ty: field.ty, origin }));
             match definition.sort {
                 Sort::Literal { seal: None, .. } => {
                     let inner = self.inner_scope(id);

@@ -46,7 +46,7 @@ pub struct Definition<'a> {
     /// Its variable holds a function that makes it at each use, which is how a record can be `early`.
     pub is_thunk: bool,
     /// What the record around it must give for this field.
-    pub expected: Option<Expected<'a>>,
+    pub expected: Option<&'a Expected<'a>>,
     pub ty: Progress<Ty<'a>>,
     pub shape: Progress<Shape<'a>>,
     /// The scope of an opened-up literal.
@@ -137,7 +137,7 @@ pub struct Job<'a> {
     /// Its one type for the rest of its group.
     pub type_in_group: Option<Ty<'a>>,
     /// Where the abstract types of its annotation are collected.
-    pub roots: Option<Target<'a>>,
+    pub roots: Option<&'a Target<'a>>,
     /// The fields of a sealed literal, as its signature shows them.
     pub views: &'a [View<'a>],
     /// The definition that this one is just another name for.

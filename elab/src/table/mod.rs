@@ -254,7 +254,7 @@ impl<'a> Table<'a> {
         match (path, name) {
             ("", only) | (only, "") => only,
             _ if path.len() + name.len() > LONGEST => name,
-            _ => self.arena.alloc_str(&format!("{path}.{name}")),
+            _ => self.arena.alloc_str(&[path, name].join(".")),
         }
     }
 

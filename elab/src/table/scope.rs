@@ -45,7 +45,7 @@ pub enum ScopeKind<'a> {
     /// With the position after its last definition.
     Record(BlockId, Span),
     /// With its type, once that is complete.
-    Signature(Target<'a>, Slot<'a, Ty<'a>>),
+    Signature(&'a Target<'a>, Slot<'a, Ty<'a>>),
     Variables,
     /// A parameter after the first. For implicit search it is one scope with those before it.
     LaterParameter,

@@ -64,6 +64,7 @@ struct Adjustment {
 }
 
 impl<'a> Types<'a> {
+    #[inline]
     pub fn hole(&self, hole: Hole) -> HoleState<'a> {
         self.holes.states[hole].get()
     }
@@ -209,7 +210,7 @@ impl<'a> Types<'a> {
         if !small && to.filling.is_some() {
             return Err(Unfit::Large);
         }
-        if !to.seen.first_visit(ty) {
+        if ty.is_leaf() || !to.seen.first_visit(ty) {
             return Ok(());
         }
         to.bound.extend(ty.binders());

@@ -15,6 +15,9 @@ impl<'a> Types<'a> {
     /// The binders at the head of a type, all their variables, and what is under them.
     pub fn leading_quantifiers(&self, ty: Ty<'a>) -> (&'a [&'a [Variable]], Vec<Variable>, Ty<'a>) {
         let (mut binders, mut ty) = (Vec::new(), self.follow(ty));
+        if !matches!(ty, Type::Forall(..)) {
+            return (&[], Vec::new(), ty);
+        }
         while let Type::Forall(_, variables, body) = *ty {
             binders.push(variables);
             ty = self.follow(body);
@@ -24,6 +27,9 @@ impl<'a> Types<'a> {
 
     pub fn instantiate(&mut self, ty: Ty<'a>, context: impl Into<Context>) -> Instantiation<'a> {
         let (binders, bound, body) = self.leading_quantifiers(ty);
+        if bound.is_empty() {
+            return Instantiation { binders, arguments: &[], ty: body };
+        }
         let arguments = self.holes_for(&bound, context);
         if let Some(never) = self.unconstrained_result(&bound, body)
             && let Type::Hole(hole) = *arguments[never]
@@ -35,9 +41,6 @@ impl<'a> Types<'a> {
 
     /// Which of `bound` is the result of the function and in none of its parameters, as in `raise`.
     fn unconstrained_result(&self, bound: &[Variable], mut ty: Ty<'a>) -> Option<usize> {
-        if bound.is_empty() {
-            return None;
-        }
         let mut parameters = Vec::new();
         while let Type::Function(function) = *ty {
             parameters.push(function.parameter);

@@ -196,6 +196,12 @@ impl<'a> Type<'a> {
         }
     }
 
+    /// Whether the two are the same type, as far as that shows at once.
+    pub fn is_plainly(&self, other: &Type<'a>) -> bool {
+        std::ptr::eq(self, other)
+            || matches!((self, other), (Type::Builtin(left), Type::Builtin(right)) if left == right)
+    }
+
     /// Whether it starts with `'a =>` or `'(S : T) =>`.
     pub fn is_implicit(&self) -> bool {
         match *self {

@@ -9,6 +9,7 @@ use super::{ERROR, SealingId, Ty, Type, Types, Variable};
 
 impl<'a> Types<'a> {
     /// Looks through filled holes and linked variables.
+    #[inline]
     pub fn follow(&self, mut ty: Ty<'a>) -> Ty<'a> {
         loop {
             let next = match *ty {
@@ -24,7 +25,12 @@ impl<'a> Types<'a> {
     }
 
     /// RAPP, RAβ, RARIGID and RAAPP: the head normal form, without axioms.
+    #[inline]
     pub fn normalize(&self, ty: Ty<'a>) -> Ty<'a> {
+        if let Type::Hole(_) | Type::Variable(_) | Type::Apply(..) = ty { self.reduce_head(ty) } else { ty }
+    }
+
+    fn reduce_head(&self, ty: Ty<'a>) -> Ty<'a> {
         let mut ty = self.follow_and_shorten(ty);
         while let Type::Apply(head, arguments) = *ty {
             let reduced = match *self.follow(head) {

@@ -53,6 +53,7 @@ pub struct VariableInfo<'a> {
 }
 
 impl<'a> Types<'a> {
+    #[inline]
     pub fn info(&self, variable: Variable) -> VariableInfo<'a> {
         self.variables.borrow()[variable.0 as usize]
     }

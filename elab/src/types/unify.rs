@@ -51,6 +51,12 @@ pub enum Question {
     Decide(Effect),
 }
 
+impl Leftovers<'_> {
+    pub fn count(&self) -> usize {
+        self.equations.len() + self.questions.len()
+    }
+}
+
 impl Question {
     /// Decides the effects, and says whether the assumption holds.
     pub fn holds(self, bodies: &mut impl super::Bodies) -> bool {
@@ -149,7 +155,7 @@ impl<'t, 'a> Unifier<'t, 'a> {
     /// UTOP.
     pub fn unify(&mut self, actual: Ty<'a>, expected: Ty<'a>, context: Context) -> Matched<'a, bool> {
         let (actual, expected) = (self.types.normalize(actual), self.types.normalize(expected));
-        if std::ptr::eq(actual, expected) {
+        if actual.is_plainly(expected) {
             return Ok(false);
         }
         self.step(actual, expected)?;
@@ -316,13 +322,12 @@ impl<'t, 'a> Unifier<'t, 'a> {
             (Type::Constructor(left, left_index), Type::Constructor(right, right_index)) => {
                 // Every constructor asks the same question about the whole data type.
                 let key = (address(left), address(right), context.sealing);
-                let left_over = |this: &Self| this.leftovers.equations.len() + this.leftovers.questions.len();
-                let before = left_over(self);
+                let before = self.leftovers.count();
                 let cast = match self.types.equal_data.get(&key) {
                     Some(&cast) => cast,
                     None => self.unify(left, right, context)?,
                 };
-                if !self.types.is_in_snapshot() && left_over(self) == before {
+                if !self.types.is_in_snapshot() && self.leftovers.count() == before {
                     self.types.equal_data.insert(key, cast);
                 }
                 if left_index == right_index { Ok(cast) } else { mismatch(actual, expected, Problem::Differ) }

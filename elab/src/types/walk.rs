@@ -23,6 +23,10 @@ impl Seen {
 }
 
 impl<'a> Type<'a> {
+    pub fn is_leaf(&self) -> bool {
+        matches!(self, Type::Error | Type::Builtin(_) | Type::Hole(_) | Type::Variable(_))
+    }
+
     pub fn binders(&self) -> &'a [Variable] {
         match *self {
             Type::Lambda(variables, _) | Type::Forall(_, variables, _) | Type::Exists(variables, _) => {
@@ -77,7 +81,10 @@ impl<'a> Types<'a> {
     }
 
     fn walk_unseen(&self, ty: Ty<'a>, seen: &mut Seen, visit: &mut dyn FnMut(Ty<'a>)) {
-        if seen.first_visit(self.follow(ty)) {
+        let ty = self.follow(ty);
+        if ty.is_leaf() {
+            visit(ty);
+        } else if seen.first_visit(ty) {
             let ty = self.normalize(ty);
             visit(ty);
             grow(|| ty.each_part(|part| self.walk_unseen(part, seen, visit)));
@@ -171,7 +178,7 @@ impl<'a> Types<'a> {
         visit: &mut dyn FnMut(&[Field<'a>], Ty<'a>),
     ) {
         let ty = self.follow(ty);
-        if !seen.first_visit(ty) {
+        if ty.is_leaf() || !seen.first_visit(ty) {
             return;
         }
         grow(|| match *ty {

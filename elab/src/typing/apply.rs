@@ -137,6 +137,7 @@ impl<'a> Elaborator<'a> {
     }
 
     /// `argument |> function`
+    #[inline(never)]
     pub fn pipe(
         &mut self,
         argument: &'a ast::Expr<'a>,
@@ -267,6 +268,7 @@ impl<'a> Elaborator<'a> {
     }
 
     /// Focalizes a type to the function that takes `argument`.
+    #[inline(never)]
     fn function_for(
         &mut self,
         ty: Ty<'a>,
@@ -293,6 +295,7 @@ impl<'a> Elaborator<'a> {
         }
     }
 
+    #[inline(never)]
     fn not_a_function(&mut self, head: Head<'a>, ty: Ty<'a>, taken: usize, argument: Argument<'a>) -> Error {
         let (name, ty) = (head.name.map(str::to_owned), self.show(ty));
         match argument {

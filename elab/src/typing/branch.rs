@@ -22,6 +22,7 @@ struct Arms<'a> {
 }
 
 impl<'a> Elaborator<'a> {
+    #[inline(never)]
     pub fn conditional(
         &mut self,
         condition: &'a ast::Expr<'a>,
@@ -120,6 +121,7 @@ impl<'a> Elaborator<'a> {
         branches.into_iter().map(|(branch, span)| self.meet(branch, direction, env.at(span))).collect()
     }
 
+    #[inline(never)]
     pub fn match_with(
         &mut self,
         scrutinee: &'a ast::Expr<'a>,
@@ -145,6 +147,7 @@ impl<'a> Elaborator<'a> {
         Typed { code, ty, effect }
     }
 
+    #[inline(never)]
     pub fn try_with(
         &mut self,
         body: &'a ast::Expr<'a>,

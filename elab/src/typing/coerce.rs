@@ -94,19 +94,26 @@ impl<'a> Elaborator<'a> {
         loop {
             let mut subtyper = Subtyper::new(&mut self.types, site);
             let result = attempt(&mut subtyper);
-            let (Leftovers { equations, questions }, wanted) = subtyper.finish();
-            if questions.into_iter().filter(|question| !question.holds(self)).count() > 0 {
-                continue;
+            let (leftovers, wanted) = subtyper.finish();
+            if leftovers.count() + wanted.len() == 0 || self.see_to(leftovers, wanted, env) {
+                return result;
             }
-            for Equation { actual, expected, context, holes } in equations {
-                self.wait_since(Waiting::Equal { actual, expected }, &holes, env.within(context));
-            }
-            for Wanted { ty, slot, context, holes } in wanted {
-                let goal = self.new_goal(ty, slot, false);
-                self.wait_since(Waiting::Implicit(goal), &holes, env.within(context));
-            }
-            return result;
         }
+    }
+
+    /// Answers a match's questions. If all is as it assumed, this says so, and queues its equations and goals.
+    fn see_to(&mut self, leftovers: Leftovers<'a>, wanted: Vec<Wanted<'a>>, env: Env<'a>) -> bool {
+        if leftovers.questions.into_iter().filter(|question| !question.holds(self)).count() > 0 {
+            return false;
+        }
+        for Equation { actual, expected, context, holes } in leftovers.equations {
+            self.wait_since(Waiting::Equal { actual, expected }, &holes, env.within(context));
+        }
+        for Wanted { ty, slot, context, holes } in wanted {
+            let goal = self.new_goal(ty, slot, false);
+            self.wait_since(Waiting::Implicit(goal), &holes, env.within(context));
+        }
+        true
     }
 
     pub fn join_effects(&mut self, left: Effect, right: Effect) -> Effect {

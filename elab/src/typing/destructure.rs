@@ -31,6 +31,7 @@ impl<'a> Elaborator<'a> {
     }
 
     /// `pattern = body`, as the tuple of what the pattern binds.
+    #[inline(never)]
     pub fn destructure(
         &mut self,
         id: DefinitionId,

@@ -62,6 +62,7 @@ impl<'a> Elaborator<'a> {
 
     /// Nothing can name the abstract types of an existential, so they need no axioms: each is a
     /// hole, which the expression fills.
+    #[inline(never)]
     fn check_package(&mut self, expr: &'a ast::Expr<'a>, expected: Expected<'a>, env: Env<'a>) -> Typed<'a> {
         let (witnesses, body) = self.types.guess_witnesses(expected.ty, env);
         let typed = self.expression(expr, Direction::Check(expected.with(body)), env);
@@ -145,6 +146,7 @@ impl<'a> Elaborator<'a> {
         self.meet(typed, direction, env)
     }
 
+    #[inline(never)]
     fn path(&mut self, expr: &'a ast::Expr<'a>, direction: Direction<'a>, env: Env<'a>) -> Typed<'a> {
         let place = self.resolve(expr, Skip::Nothing, env);
         if let Some(Expected { ty, origin }) = direction.expected() {
@@ -171,6 +173,7 @@ impl<'a> Elaborator<'a> {
     }
 
     /// The text might have settled the types of the variables in it, so their holes become errors.
+    #[inline(never)]
     fn spoiled_expression(&mut self, names: &[ast::Name<'a>], env: Env<'a>) -> Typed<'a> {
         let mut seen = FxHashSet::default();
         for name in names.iter().filter(|name| seen.insert(name.text)) {
@@ -185,6 +188,7 @@ impl<'a> Elaborator<'a> {
     }
 
     /// LET.
+    #[inline(never)]
     fn let_in(
         &mut self,
         definitions: &'a [ast::Definition<'a>],
@@ -213,6 +217,7 @@ impl<'a> Elaborator<'a> {
         (inner, self.complete(inner.scope))
     }
 
+    #[inline(never)]
     fn sequence(&mut self, items: &'a [ast::Expr<'a>], direction: Direction<'a>, env: Env<'a>) -> Typed<'a> {
         let Some((last, steps)) = items.split_last() else { return self.error_value() };
         let steps: Vec<Typed> = steps
@@ -239,6 +244,7 @@ impl<'a> Elaborator<'a> {
         direction.expected().map(|expected| expected.with(self.types.reveal(expected.ty, env.sealing)))
     }
 
+    #[inline(never)]
     fn tuple_literal(
         &mut self,
         parts: &'a [ast::Expr<'a>],
@@ -262,6 +268,7 @@ impl<'a> Elaborator<'a> {
         self.meet(Typed { code, ty, effect }, direction, env)
     }
 
+    #[inline(never)]
     fn list_literal(
         &mut self,
         items: &'a [ast::Expr<'a>],
@@ -288,6 +295,7 @@ impl<'a> Elaborator<'a> {
         self.meet(Typed { code, ty: self.types.list_type(element), effect }, direction, env)
     }
 
+    #[inline(never)]
     fn while_loop(
         &mut self,
         condition: &'a ast::Expr<'a>,
@@ -303,6 +311,7 @@ impl<'a> Elaborator<'a> {
         Typed { code, ty: UNIT, effect: Effect::Impure(Some(env.span)) }
     }
 
+    #[inline(never)]
     fn for_loop(
         &mut self,
         counter: ast::Name<'a>,

@@ -1,4 +1,7 @@
 //! The typing of expressions and patterns (section 7.4), and the elaboration of types (section 7.3).
+//!
+//! Recursion goes as deep as the program's chains and dependencies. So many rules are `#[inline(never)]`, which
+//! keeps their locals out of the frames that every level has.
 
 mod apply;
 mod branch;

@@ -13,6 +13,7 @@ use crate::table::{Env, Origin, Typed};
 use crate::types::{BOOL, ERROR, Effect, Ty, Type, UNIT};
 
 impl<'a> Elaborator<'a> {
+    #[inline(never)]
     pub fn binary(
         &mut self,
         operator: Operator,

@@ -123,6 +123,7 @@ impl<'a> Elaborator<'a> {
     /// The second half of ABS: what becomes of the types that a function's body makes. Those that
     /// its result does not mention are dropped. The others are quantified, unless the
     /// body is pure, when they are all data and are lifted out as functions of its parameters.
+    #[inline(never)]
     pub fn close_body(&mut self, body: Typed<'a>, inner: Env<'a>, outer: Env<'a>) -> Typed<'a> {
         let region = self.types.region(inner.hoist);
         if region.abstracts.is_empty() && region.data.is_empty() {

@@ -13,6 +13,7 @@ use crate::table::{Env, Expected, Mode, Place, ScopeKind, Sort, Typed, end_of};
 use crate::types::{ERROR, Field, Ty, Type, find_field};
 
 impl<'a> Elaborator<'a> {
+    #[inline(never)]
     pub fn record_literal(
         &mut self,
         extends: Option<&'a ast::Expr<'a>>,

@@ -48,8 +48,8 @@ impl<'a> Elaborator<'a> {
         )
     }
 
-    pub fn hoist_roots(&mut self, target: Option<Target<'a>>) -> &'a [Variable] {
-        let Some(target) = target else { return &[] };
+    pub fn hoist_roots(&mut self, target: Option<&Target<'a>>) -> &'a [Variable] {
+        let Some(&target) = target else { return &[] };
         let roots = self.collected(target);
         self.types.add_abstracts(self.table[target.collector].region, roots);
         roots
@@ -68,7 +68,13 @@ impl<'a> Elaborator<'a> {
         });
         let scope = self
             .table
-            .enter_scope(ScopeKind::Signature(Target { refined: false, ..target }, self.recipes.slot()), env)
+            .enter_scope(
+                ScopeKind::Signature(
+                    self.arena.alloc(Target { refined: false, ..target }),
+                    self.recipes.slot(),
+                ),
+                env,
+            )
             .scope;
         if let Some(Some(base)) = base {
             (self.table[scope].names, self.table[scope].members) =
@@ -124,7 +130,10 @@ impl<'a> Elaborator<'a> {
             Shape::Whole(ty) => self.types.normalize(ty),
         };
         let Type::Record(fields) = *ty else { return None };
-        let scope = self.table.enter_scope(ScopeKind::Signature(target, self.recipes.slot()), env).scope;
+        let scope = self
+            .table
+            .enter_scope(ScopeKind::Signature(self.arena.alloc(target), self.recipes.slot()), env)
+            .scope;
         self.signature_type(scope).set(Some(ty));
         let mut fields = fields.to_vec();
         fields.sort_by_key(|field| field.span);
@@ -149,7 +158,7 @@ impl<'a> Elaborator<'a> {
         if let Shape::Members(scope) = shape {
             return Some(scope);
         }
-        let target = self.table[id].job.roots.unwrap_or_else(|| self.declaration_target(id));
+        let target = self.table[id].job.roots.copied().unwrap_or_else(|| self.declaration_target(id));
         let scope = self.members_of_shape(shape, target, env)?;
         self.table[id].shape = Progress::Done(Shape::Members(scope));
         Some(scope)
@@ -158,7 +167,7 @@ impl<'a> Elaborator<'a> {
     pub fn declaration_target(&mut self, id: DefinitionId) -> Target<'a> {
         let name = self.table[id].name;
         match self.table[self.table[id].home].kind {
-            ScopeKind::Signature(target, _) => {
+            ScopeKind::Signature(&target, _) => {
                 Target { path: self.table.join_path(target.path, name.text), span: name.span, ..target }
             }
             _ => self.new_target("", self.table.env_of(id)),

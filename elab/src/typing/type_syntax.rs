@@ -49,7 +49,7 @@ impl<'a> Elaborator<'a> {
     pub fn annotation(&mut self, ty: &'a ast::Type<'a>, env: Env<'a>) -> (Ty<'a>, &'a [Variable]) {
         let target = self.hoisted_target(false, env.at(ty.span));
         let ty = self.elaborate_type(ty, target, env.in_type());
-        (ty, self.hoist_roots(Some(target)))
+        (ty, self.hoist_roots(Some(&target)))
     }
 
     /// T ⇝! Σ: the abstract types go to `target`.

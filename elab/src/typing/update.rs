@@ -17,6 +17,7 @@ type NewField<'a> = (Name<'a>, ast::Expr<'a>);
 
 impl<'a> Elaborator<'a> {
     /// `{record with fields}`
+    #[inline(never)]
     pub fn update(
         &mut self,
         record: &'a ast::Expr<'a>,
@@ -108,7 +109,7 @@ impl<'a> Elaborator<'a> {
         let name = Name { text: "", span: body.span };
         let value = ast::Value { implicit: false, name, parameters: &[], annotation: None, body };
         let id = self.add(inner.scope, name, body.span, Sort::Inferred(self.arena.alloc(value)));
-        self.table[id].expected = Some(hint);
+        self.table[id].expected = Some(self.arena.alloc(hint));
         let effect = self.complete(inner.scope);
         let typed = self.reference(id, inner);
         Typed { code: self.scope_code(inner.scope, typed.code), effect, ..typed }

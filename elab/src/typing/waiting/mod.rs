@@ -138,6 +138,7 @@ impl<'a> Elaborator<'a> {
         }
     }
 
+    #[inline]
     pub fn wake_sleepers(&mut self) {
         self.types.take_filled().for_each(|hole| self.queue.wake_sleepers(hole));
     }
