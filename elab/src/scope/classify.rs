@@ -42,11 +42,17 @@ pub(super) fn is_function(parameters: &[Parameter<'_>], mut body: &ast::Expr<'_>
     found
 }
 
-/// Whether it is an instance with no parameters but types, and no fields but functions and types.
+/// Whether it is an instance with no parameters but types, and no fields that take any work to make.
 pub(super) fn is_generic_literal(value: &ast::Value<'_>) -> bool {
     let is_ready = |field: &ast::Definition| match field.kind {
-        DefinitionKind::Value(value) => is_function(value.parameters, value.body),
-        kind => matches!(kind, DefinitionKind::Type { .. } | DefinitionKind::Data(_)),
+        DefinitionKind::Value(&ast::Value { parameters, body, .. }) => {
+            is_function(parameters, body)
+                || is_path(body)
+                || matches!(body.kind, ExprKind::Literal(_) | ExprKind::List([]) | ExprKind::Section(_))
+        }
+        kind => {
+            matches!(kind, DefinitionKind::Type { .. } | DefinitionKind::Data(_) | DefinitionKind::Pun(_))
+        }
     };
     value.implicit
         && !value.parameters.is_empty()

@@ -1,6 +1,9 @@
 //! Adds definitions that nothing uses. All are pure, and none is a field that a type could show.
 
-use super::survey::{Form, Member, Survey};
+use r1ml_frontend::Span;
+use r1ml_frontend::ast::{DefinitionKind, Parameter};
+
+use super::survey::{Form, Member, Scope, Survey};
 use super::{draw, edited};
 
 /// `$` is a new name, and `|` parts two definitions.
@@ -36,7 +39,13 @@ pub fn padded(survey: &Survey, padding: Padding, seed: u64) -> String {
         draw(seed, (&member.names, question)) as usize % count
     };
     let mut edits = Vec::new();
-    for scope in survey.scopes.iter().filter(|scope| scope.form != Form::Signature) {
+    let generic: Vec<Span> =
+        survey.scopes.iter().flat_map(|scope| &scope.members).filter_map(generic_instance).collect();
+    let takes_padding = |scope: &&Scope| {
+        let is_inside = |member: &Member| generic.iter().any(|body| body.contains(member.span));
+        scope.form != Form::Signature && !scope.members.first().is_some_and(is_inside)
+    };
+    for scope in survey.scopes.iter().filter(takes_padding) {
         let plain = scope.members.iter().filter(|member| choose(member, "whether", 3) == 0);
         let plain = plain.map(|member| (member, PLAIN[choose(member, "which", PLAIN.len())]));
         // A `data` cannot be defined inside a type.
@@ -55,4 +64,12 @@ pub fn padded(survey: &Survey, padding: Padding, seed: u64) -> String {
         }
     }
     edited(survey.text, edits)
+}
+
+/// The body of an instance with only `'a`. A computed value in it would keep it from being ready from the start.
+fn generic_instance(member: &Member) -> Option<Span> {
+    let Some(DefinitionKind::Value(value)) = member.definition else { return None };
+    let is_type = |parameter: &Parameter| matches!(parameter, Parameter::ImplicitType(_));
+    (value.implicit && !value.parameters.is_empty() && value.parameters.iter().all(is_type))
+        .then_some(value.body.span)
 }
