@@ -5,7 +5,7 @@ use r1ml_frontend::Span;
 use r1ml_frontend::ast::Name;
 
 use crate::output::Code;
-use crate::report::{Error, Repetition, Spoilage};
+use crate::report::{Error, Repetition, Spoilage, interface};
 use crate::semantics::{Notes, Semantics};
 use crate::table::{BlockId, DefinitionId, Env, Lessons, Place, ScopeId, ScopeKind, Sort, end_of};
 use crate::types::Ty;
@@ -47,7 +47,9 @@ impl<'a> Elaborator<'a> {
         self.types.effects_mut().decide_all();
         let mut outcome = Outcome::default();
         if !self.diagnostics.has_failed() {
-            outcome.signature = main.map(|ty| self.printer().declarations_of(ty)).unwrap_or_default();
+            if let (Some(&file), Some(ty)) = (files.last(), main) {
+                outcome.signature = interface(&self.types, &self.table, &self.hints, file, ty);
+            }
             outcome.library = library.map(|ty| self.printer().entries_of(ty)).unwrap_or_default();
             outcome.program = self.write(input, root);
         }

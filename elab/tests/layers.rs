@@ -19,12 +19,14 @@ const PARTS: [(&str, &[&str]); 9] = [
 const WITHOUT_SYNTAX: [&str; 5] = ["budget", "diagnostics", "types", "queue", "matching"];
 
 fn files_of(part: &str) -> Vec<(PathBuf, String)> {
-    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("src").join(part);
-    let paths = match fs::read_dir(&path) {
-        Ok(entries) => entries.map(|entry| entry.unwrap().path()).collect(),
-        Err(_) => vec![path.with_extension("rs")],
-    };
-    paths.into_iter().map(|path| (path.clone(), fs::read_to_string(path).unwrap())).collect()
+    files_under(&Path::new(env!("CARGO_MANIFEST_DIR")).join("src").join(part))
+}
+
+fn files_under(path: &Path) -> Vec<(PathBuf, String)> {
+    match fs::read_dir(path) {
+        Ok(entries) => entries.flat_map(|entry| files_under(&entry.unwrap().path())).collect(),
+        Err(_) => vec![(path.with_extension("rs"), fs::read_to_string(path.with_extension("rs")).unwrap())],
+    }
 }
 
 #[test]

@@ -13,6 +13,7 @@ pub fn trials() -> Vec<Trial> {
         many_searches_are_accepted,
         a_table_with_its_selector_last_is_accepted,
         a_long_chain_of_sealed_synonyms_is_accepted,
+        long_and_deep_signatures_are_printed,
     )
 }
 
@@ -109,4 +110,17 @@ fn a_long_chain_of_sealed_synonyms_is_accepted() {
     let source =
         format!("M : {{type t0; {declarations} v : t2500}} = {{type t0 = int; {definitions} v = 1}};");
     Scratch::with("main.r1ml", source).r1ml("check --verify main.r1ml").prints("");
+}
+
+fn long_and_deep_signatures_are_printed() {
+    let sources = [
+        chain(5_000, "data d# = C#; x# = C#; type t# = d#;"),
+        chain(1_000, "data d# = C#; K# = {type t = d#; compare (_ : t) (_ : t) = Equal}; S# = Set K#;"),
+        format!("type S = {{{}}}; F (X : S) = X;", chain(5_000, "type t# a; x# : t# int;")),
+        format!("data t = A; local x0 = A; {} y = x1000;", chain(1_000, "local x# = {a = [x@]; b = A};")),
+    ];
+    for source in sources {
+        let printed = Scratch::with("main.r1ml", source).r1ml("check --types main.r1ml");
+        assert!(printed.status == 0 && !printed.out.contains(['_', '#']), "{}", printed.err);
+    }
 }

@@ -89,5 +89,18 @@ fn check(main: &Path) -> Result<(), Failed> {
     if checked.status != i32::from(has_error) || checked.err.is_empty() == wants_messages {
         return Err(format!("status {}, with these messages:\n{}", checked.status, checked.err).into());
     }
-    compare(&main.with_extension("expected"), if wants_messages { &checked.err } else { &checked.out })
+    compare(&main.with_extension("expected"), if wants_messages { &checked.err } else { &checked.out })?;
+    if let Ok(client) = fs::read_to_string(main.with_extension("client")) {
+        check_client(&fs::read_to_string(main)?, &checked.out, &client);
+    }
+    Ok(())
+}
+
+/// A client uses the file as `P`, and must be accepted as well when the printed signature seals that.
+fn check_client(file: &str, signature: &str, client: &str) {
+    let scratch = Scratch::with("file.r1ml", file);
+    for module in ["P = File".to_owned(), format!("P : {{\n{signature}}} = File")] {
+        scratch.write("main.r1ml", format!("import File from \"file.r1ml\";\n{module};\n{client}"));
+        scratch.r1ml("check --verify main.r1ml").prints("");
+    }
 }

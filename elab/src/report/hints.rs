@@ -8,7 +8,7 @@ use crate::table::{DefinitionId, Env, Mode, Place, Sort, Table};
 use crate::types::{Quantifier, Ty, Type, Types, Variable};
 
 /// A record type is known by where its first and last fields are declared, which substitution keeps.
-type AliasKey = (u32, u32, usize);
+pub(super) type AliasKey = (u32, u32, usize);
 
 #[derive(Default)]
 pub struct Hints<'a> {
@@ -16,6 +16,8 @@ pub struct Hints<'a> {
     pub(super) aliases: FxHashMap<AliasKey, Alias<'a>>,
     /// The user's names for the types that pure functors have given: the arguments, and the name.
     pub(super) applications: FxHashMap<Variable, Vec<(&'a [Ty<'a>], &'a str)>>,
+    /// What each bare name in a record stands for.
+    pub(super) bare_names: FxHashMap<DefinitionId, Place<'a>>,
     /// The selections that were all that gave a record its fields.
     pub(super) selections: FxHashSet<Span>,
     pub(super) doubtful_uses: Vec<DoubtfulUse>,
@@ -71,6 +73,10 @@ impl<'a> Hints<'a> {
                 self.applications.entry(head).or_default().push((arguments, name));
             }
         });
+    }
+
+    pub fn note_bare_name(&mut self, id: DefinitionId, place: Place<'a>) {
+        self.bare_names.insert(id, place);
     }
 
     pub fn note_selection(&mut self, span: Span) {

@@ -7,6 +7,7 @@ mod alias;
 mod context;
 mod error;
 mod hints;
+mod interface;
 mod mismatch;
 mod origin;
 mod printer;
@@ -20,6 +21,7 @@ use r1ml_frontend::Span;
 
 pub use error::{EarlyRead, Error, Refutable, Repetition, SearchFailure, TypeHint};
 pub use hints::Hints;
+pub use interface::interface;
 pub use printer::Printer;
 pub use search::{FailedSearch, Instance};
 pub use signature::Entry;

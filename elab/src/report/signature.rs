@@ -1,4 +1,4 @@
-//! Record types as lists of declarations: in messages, for `check --types`, and for the library's reference.
+//! Record types as lists of declarations: in messages, and for the library's reference.
 
 use r1ml_frontend::Span;
 use rustc_hash::FxHashMap;
@@ -22,15 +22,6 @@ pub struct Entry {
 }
 
 impl<'a> Printer<'_, 'a> {
-    pub fn declarations_of(mut self, ty: Ty<'a>) -> String {
-        let Type::Record(fields) = *ty else { return String::new() };
-        for declaration in self.declarations(fields) {
-            self.declaration(declaration);
-            self.push(";\n");
-        }
-        self.out
-    }
-
     pub fn entries_of(mut self, ty: Ty<'a>) -> Vec<Entry> {
         self.entries(ty)
     }

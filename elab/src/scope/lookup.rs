@@ -175,6 +175,7 @@ impl<'a> Elaborator<'a> {
         let place = opened.unwrap_or_else(|| self.lookup(name, Skip::Nothing, outside));
         // Through an `open`, the place may be a sealed module's view of this very name.
         self.prerequisite(place);
+        self.hints.note_bare_name(id, place);
         self.table[id].shape = Progress::Fresh;
         place
     }

@@ -114,7 +114,9 @@ impl<'a> Elaborator<'a> {
         Refinement { syntax, env, .. }: Refinement<'a>,
         target: Target<'a>,
     ) -> Ty<'a> {
-        let region = self.table[target.collector].region;
+        // A `let` in a type hoists its abstract types past binders that the new component may mention.
+        let home = self.table[target.collector].region;
+        let region = if self.types.common_region(home, env.region) == home { env.region } else { home };
         for &variable in self.types.occurring(self.collected(target), old) {
             let info = self.types.info(variable);
             if info
