@@ -19,10 +19,10 @@ pub struct Diagnostics {
 }
 
 impl Diagnostics {
-    /// One place gets one error: a second is nearly always the first in other words. `missing` is what
-    /// could not be found, if the error is just that.
-    pub fn add(&mut self, diagnostic: Diagnostic, missing: Option<String>) {
-        let (span, is_error) = (diagnostic.primary.span, diagnostic.severity == Severity::Error);
+    /// One place gets one error: a second is nearly always the first in other words. `span` is the place of
+    /// the fault, wherever the message points. `missing` is what could not be found, if the error is just that.
+    pub fn add(&mut self, span: Span, diagnostic: Diagnostic, missing: Option<String>) {
+        let is_error = diagnostic.severity == Severity::Error;
         self.error_count += usize::from(is_error);
         self.has_failed |= is_error;
         let is_echo = self.list.last().is_some_and(|last| {
@@ -104,10 +104,10 @@ mod tests {
     #[test]
     fn one_place_gets_one_error_and_one_warning() {
         let mut diagnostics = Diagnostics::default();
-        diagnostics.add(Diagnostic::warning(at(5), "doubtful"), None);
+        diagnostics.add(at(5), Diagnostic::warning(at(5), "doubtful"), None);
         assert!(!diagnostics.has_failed());
-        diagnostics.add(Diagnostic::error(at(5), "wrong"), None);
-        diagnostics.add(Diagnostic::error(at(5), "wrong in other words"), None);
+        diagnostics.add(at(5), Diagnostic::error(at(5), "wrong"), None);
+        diagnostics.add(at(5), Diagnostic::error(at(5), "wrong in other words"), None);
         assert!(diagnostics.has_failed());
         assert_eq!(diagnostics.error_count(), 2);
         let messages: Vec<_> = diagnostics.in_order_of_place().into_iter().map(|one| one.message).collect();
@@ -118,7 +118,7 @@ mod tests {
     fn a_missing_name_is_reported_at_its_first_use() {
         let mut diagnostics = Diagnostics::default();
         for start in [9, 2] {
-            diagnostics.add(Diagnostic::error(at(start), "no `x`"), Some("x".into()));
+            diagnostics.add(at(start), Diagnostic::error(at(start), "no `x`"), Some("x".into()));
         }
         let [error] = &diagnostics.in_order_of_place()[..] else { panic!("the two are one error") };
         assert_eq!((error.primary.span, error.secondary[0].span), (at(2), at(9)));

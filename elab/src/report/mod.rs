@@ -53,7 +53,7 @@ impl<'r, 'a> Reporter<'r, 'a> {
             matches!(error, Error::Mismatch(_) | Error::NotAType { .. } | Error::Cyclic { .. });
         let diagnostic = wording::word(span, error);
         let diagnostic = if may_be_hiding { self.blame_hiding(diagnostic) } else { diagnostic };
-        self.diagnostics.add(diagnostic, missing);
+        self.diagnostics.add(span, diagnostic, missing);
         if is_limit {
             self.types.budget().exhaust();
             self.diagnostics.close();
