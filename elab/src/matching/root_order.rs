@@ -12,13 +12,22 @@ use crate::types::{SealingId, Ty, Type, Types};
 pub struct RootOrder<'a, T> {
     sealing: Option<SealingId>,
     pending: VecDeque<(T, Ty<'a>)>,
-    /// How many have been passed over since one was last ready. Once all have, they are taken as they come.
+    /// How many have been passed over since one was last taken. Once all have, more is tolerated.
     passed: usize,
+    tolerated: Guess,
+}
+
+/// How matching a member might guess at a root, from least to most harmful.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Guess {
+    None,
+    UnderImplicit,
+    InParameter,
 }
 
 impl<'a, T> RootOrder<'a, T> {
     pub fn new(sealing: Option<SealingId>) -> Self {
-        RootOrder { sealing, pending: VecDeque::new(), passed: 0 }
+        RootOrder { sealing, pending: VecDeque::new(), passed: 0, tolerated: Guess::None }
     }
 
     pub fn add(&mut self, member: T, expected: Ty<'a>) {
@@ -33,9 +42,11 @@ impl<'a, T> RootOrder<'a, T> {
                 continue;
             }
             if self.passed > self.pending.len() {
-                return Some((member, expected));
+                self.tolerated =
+                    if self.tolerated == Guess::None { Guess::UnderImplicit } else { Guess::InParameter };
+                self.passed = 0;
             }
-            if !self.would_guess(types, expected) {
+            if self.guess(types, expected) <= self.tolerated {
                 self.passed = 0;
                 return Some((member, expected));
             }
@@ -44,16 +55,17 @@ impl<'a, T> RootOrder<'a, T> {
         }
     }
 
-    fn would_guess(&self, types: &Types<'a>, ty: Ty<'a>) -> bool {
+    fn guess(&self, types: &Types<'a>, ty: Ty<'a>) -> Guess {
         let ty = types.follow(ty);
-        let has_guess =
-            |part| types.has_open_roots(part, self.sealing) && grow(|| self.would_guess(types, part));
-        match *ty {
-            _ if ty.is_implicit() => true,
-            Type::Function(function) => self.is_open(types, function.parameter) || has_guess(function.result),
-            Type::Forall(..) | Type::Record(_) | Type::Tuple(_) => ty.parts().into_iter().any(has_guess),
-            _ => false,
-        }
+        let parts = match *ty {
+            Type::Function(function) if self.is_open(types, function.parameter) => return Guess::InParameter,
+            Type::Function(function) => vec![function.result],
+            Type::Forall(..) | Type::Record(_) | Type::Tuple(_) => ty.parts(),
+            _ => Vec::new(),
+        };
+        let open = parts.into_iter().filter(|part| types.has_open_roots(part, self.sealing));
+        let own = if ty.is_implicit() { Guess::UnderImplicit } else { Guess::None };
+        open.map(|part| grow(|| self.guess(types, part))).fold(own, Guess::max)
     }
 
     fn is_open(&self, types: &Types<'a>, ty: Ty<'a>) -> bool {

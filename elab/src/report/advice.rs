@@ -1,10 +1,13 @@
-//! The likely fix for a mismatch, going by the outer forms of the two types.
+//! The likely fix for a mismatch.
 
 use r1ml_fc::Builtin;
 
 use super::Reporter;
-use crate::table::Origin;
-use crate::types::{Ty, Type};
+use crate::table::{Definition, Env, Origin, Progress, Sort};
+use crate::types::{Mismatch, Problem, Ty, Type, Unfit};
+
+const ANNOTATE_RECURSION: &str = "within its own group a definition has one small type; annotate all its parameters and its result to use it at others";
+const ANNOTATE_PARAMETER: &str = "a parameter is polymorphic, or a module, only if it is annotated";
 
 /// As much of a type as advice depends on.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -24,6 +27,7 @@ enum Form {
 }
 
 impl<'a> Reporter<'_, 'a> {
+    /// Goes by the outer forms of the two types.
     pub(super) fn advice(
         &self,
         origin: Origin<'a>,
@@ -94,6 +98,35 @@ impl<'a> Reporter<'_, 'a> {
             }
             _ => return None,
         })
+    }
+
+    /// The cure, if the mismatch comes from a type that is inferred, and so is one small type.
+    pub(super) fn annotation_to_write(
+        &self,
+        failure: &Mismatch<'a>,
+        origin: Origin<'a>,
+        env: Env<'a>,
+    ) -> Option<&'static str> {
+        let hole = match (origin, failure.problem) {
+            (Origin::Recursion(_), _) => return Some(ANNOTATE_RECURSION),
+            (_, Problem::Unfit(Unfit::Large | Unfit::Escapes(_))) => [failure.actual, failure.expected]
+                .into_iter()
+                .find_map(|ty| self.types.normalize(ty).head_hole())?,
+            (Origin::Argument(call), _)
+                if call.is_recursive && self.types.has_type_members(call.parameter) =>
+            {
+                return Some(ANNOTATE_RECURSION);
+            }
+            _ => return None,
+        };
+        let has_hole = |ty| self.types.holes_in(ty).contains(&hole);
+        let mut uses = self.forcing.definitions().filter_map(|id| self.table[id].job.uses.first());
+        let is_parameter = |definition: &&Definition<'a>| matches!(definition, Definition { sort: Sort::Bound, ty: Progress::Done(ty), .. } if matches!(ty, Type::Hole(_)) && has_hole(ty));
+        if uses.any(|recursive| has_hole(recursive.ty)) {
+            Some(ANNOTATE_RECURSION)
+        } else {
+            self.visible(env).iter().any(is_parameter).then_some(ANNOTATE_PARAMETER)
+        }
     }
 
     fn form(&self, ty: Ty<'a>) -> Form {

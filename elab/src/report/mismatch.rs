@@ -13,9 +13,9 @@ use crate::types::{Mismatch, Problem, Step, Ty, Type, Unfit};
 const LONGEST_WHOLE: usize = 60;
 const LONGEST_ROUTE: usize = 10;
 const WRAP_IN_DATA: &str = "wrap it in a `data`, whose constructor may take any type";
+const ANNOTATE_BRANCHES: &str =
+    "give the whole a signature, which each branch may then implement in its own way";
 const ANNOTATE_OPERAND: &str = "annotate an operand there, as in `(x : float)`; to compare at any type, take `'a '(E : EQ a)` or `'(C : COMPARE a)`";
-
-const ANNOTATE_RECURSION: &str = "within its own group a definition has one small type; annotate all its parameters and its result to use it at others";
 
 /// A mismatch, in words but not yet laid out.
 pub struct Explanation {
@@ -132,9 +132,8 @@ impl<'a> Reporter<'_, 'a> {
             }
         }
         self.add_causes(&mut explanation, failure, origin, part_actual == part_expected);
-        // It is the group that asks for a small type, so an annotation is the whole cure.
-        if self.is_due_to_group(failure, origin) {
-            explanation.help = (!is_cyclic).then_some(ANNOTATE_RECURSION);
+        if let Some(cure) = self.annotation_to_write(failure, origin, env) {
+            explanation.help = (!is_cyclic).then_some(cure);
         }
         // The library's text is not the user's to change.
         explanation.related.retain(|(span, _)| !self.table.is_in_library(*span));
@@ -155,16 +154,6 @@ impl<'a> Reporter<'_, 'a> {
             _ => None,
         };
         fault.is_some_and(|fault| fault != env.span && !self.diagnostics.claim(fault))
-    }
-
-    /// Whether a recursive use fails for being held to one small type.
-    fn is_due_to_group(&self, failure: &Mismatch<'a>, origin: Origin<'a>) -> bool {
-        match (origin, failure.problem) {
-            (Origin::Recursion(_), _) => true,
-            (Origin::Argument(call), Problem::Unfit(_)) => call.is_recursive,
-            (Origin::Argument(call), _) => call.is_recursive && self.types.has_type_members(call.parameter),
-            _ => false,
-        }
     }
 
     /// Where a signature is not met, moves the fields at the start of the route into the origin.
@@ -264,6 +253,11 @@ impl<'a> Reporter<'_, 'a> {
                     note(
                         "these are two types with one name: each sealing, call of a generative functor and match on a package makes new ones",
                     );
+                    match origin {
+                        Origin::Branch(_) => explanation.help = Some(ANNOTATE_BRANCHES),
+                        Origin::Element(_) => explanation.help = Some(WRAP_IN_DATA),
+                        _ => {}
+                    }
                     explanation.related.push((self.types.info(actual).span, "the first is made here".into()));
                     explanation
                         .related

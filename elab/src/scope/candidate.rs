@@ -164,7 +164,7 @@ impl<'a> Elaborator<'a> {
         }
         // The library needs nothing of the program's.
         let is_harmless = self.forcing.innermost().is_none() || self.table.env_of(id).rank == 0;
-        if !is_harmless && !self.forcing.lessons.is_wanted(env.span, span) {
+        if !is_harmless && !self.forcing.lessons.is_wanted(self.table.place_of_definition(env), span) {
             return Err(Lack::Unknown);
         }
         if definition.is_unfinished() {

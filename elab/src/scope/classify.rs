@@ -67,6 +67,14 @@ pub fn is_path(mut expr: &ast::Expr<'_>) -> bool {
     matches!(expr.kind, ExprKind::Name(_))
 }
 
+/// Whether it is `Name = path`, which is a constructor if the path is one.
+pub(super) fn is_synonym(value: &ast::Value<'_>) -> bool {
+    value.name.is_capitalised()
+        && value.parameters.is_empty()
+        && value.annotation.is_none()
+        && is_path(value.body)
+}
+
 fn is_annotated(parameter: &Parameter<'_>) -> bool {
     fn has_type(pattern: &ast::Pattern<'_>) -> bool {
         match pattern.kind {

@@ -7,7 +7,8 @@ use r1ml_fc as fc;
 use r1ml_frontend::Span;
 use r1ml_frontend::ast::{self};
 
-use super::{Skip, Task, is_path};
+use super::classify::is_synonym;
+use super::{Skip, Task};
 use crate::budget::SIZE_LIMIT;
 use crate::output::Code;
 use crate::report::Error;
@@ -212,10 +213,7 @@ impl<'a> Elaborator<'a> {
                 let origin = self.table[id].expected.map_or(Origin::Unknown, |expected| expected.origin);
                 self.check_function(Lambda::of(value), Expected { ty, origin }, env)
             }
-            // A capitalised synonym of a constructor is a constructor too.
-            Sort::Inferred(&ast::Value { parameters: [], annotation: None, body, .. })
-                if name.is_capitalised() && is_path(body) =>
-            {
+            Sort::Inferred(value @ &ast::Value { body, .. }) if is_synonym(value) => {
                 let (place, env) = (self.resolve(body, Skip::Nothing, env), env.at(body.span));
                 self.forward(place, None, env).unwrap_or_else(|| self.read(place, env))
             }

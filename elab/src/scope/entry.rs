@@ -10,10 +10,16 @@ use crate::{Elaborator, grow};
 impl<'a> Elaborator<'a> {
     /// Something that began at `since` is needed, and is unfinished.
     pub(super) fn suspect_entry_after(&mut self, since: Time) {
-        let is_later = |&id: &DefinitionId| self.table[id].since > since;
-        let start =
-            self.forcing.definitions().rev().take_while(is_later).find(|&id| self.table[id].job.could_start);
-        start.into_iter().for_each(|id| self.suspect(id));
+        let later: Vec<_> =
+            self.forcing.definitions().rev().take_while(|&id| self.table[id].since >= since).collect();
+        if let Some(&start) =
+            later.iter().find(|&&id| self.table[id].job.could_start && self.table[id].since > since)
+        {
+            self.suspect(start);
+        }
+        for base in later.into_iter().filter_map(|id| self.table.base_of(self.table[id].home)) {
+            self.forcing.lessons.suspect_base(self.table[base].span);
+        }
     }
 
     /// The form of a type is needed, and is not known. It may be that of a recursive use.

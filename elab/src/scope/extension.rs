@@ -8,7 +8,7 @@ use r1ml_frontend::ast::{self, Name};
 
 use super::{Skip, is_path};
 use crate::Elaborator;
-use crate::table::{Base, Definition, DefinitionId, Env, Purpose, ScopeId, Sort};
+use crate::table::{Base, Definition, DefinitionId, Env, Members, Purpose, ScopeId, Sort};
 use crate::types::Type;
 
 impl<'a> Elaborator<'a> {
@@ -32,8 +32,7 @@ impl<'a> Elaborator<'a> {
 
     /// The definition that gives a literal a field: its own, or else its `extends`, which this does not force.
     pub(super) fn source_of_field(&self, scope: ScopeId, name: &str) -> Option<DefinitionId> {
-        let first = self.table[scope].members.first().copied();
-        let Some(base) = first.filter(|&id| matches!(self.table[id].sort, Sort::Base(_))) else {
+        let Some(base) = self.table.base_of(scope) else {
             return self.table.field_of(scope, name);
         };
         let is_own = |&id: &DefinitionId| self.table[id].span != self.table[base].span;
@@ -60,6 +59,8 @@ impl<'a> Elaborator<'a> {
         if is_path(expr)
             && let place = self.resolve(expr, Skip::Constructors, env)
             && let Some(members) = self.members_of(place)
+            // A closure that used a field of a local value would keep all of it.
+            && (self.table.is_global(base) || !matches!(members, Members::Annotated { .. }))
         {
             let sort = Sort::Inherited(self.arena.alloc(place));
             for field in self.fields_of(members.scope()) {

@@ -2,7 +2,7 @@
 
 use r1ml_frontend::ast::Name;
 
-use super::classify::is_plainly_type;
+use super::classify::{is_plainly_type, is_synonym};
 use crate::table::{DefinitionId, Env, Passing, Place, Progress, Purpose, ScopeId, Sort};
 use crate::types::Type;
 use crate::{Elaborator, grow};
@@ -189,6 +189,9 @@ impl<'a> Elaborator<'a> {
                     (Skip::Values | Skip::ValuesAndModules, ..) => return definition.is_value,
                     (_, Sort::Constructor(..) | Sort::Exception(_), _) => return true,
                     (_, Sort::Copied(ty), _) | (_, Sort::Given(_), Progress::Done(ty)) => ty,
+                    (_, Sort::Inferred(value), _) if is_synonym(value) && !definition.is_unfinished() => {
+                        self.reference(id, env).ty
+                    }
                     (_, Sort::Component(whole, _), _) if matches!(self.table[whole].sort, Sort::Base(_)) => {
                         self.reference(id, env).ty
                     }

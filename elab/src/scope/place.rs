@@ -7,7 +7,7 @@ use super::Skip;
 use crate::output::Code;
 use crate::report::Error;
 use crate::table::{
-    DefinitionId, Env, Members, Place, Route, ScopeId, ScopeKind, Shape, Sort, Typed, end_of,
+    Access, DefinitionId, Env, Members, Place, ScopeId, ScopeKind, Shape, Sort, Typed, end_of,
 };
 use crate::types::{Field, Type, find_field};
 use crate::{Elaborator, grow};
@@ -44,8 +44,8 @@ impl<'a> Elaborator<'a> {
                 Sort::Annotated { .. } | Sort::Declaration(_) => (id, None),
                 _ => return None,
             },
-            Place::Declared(id, Route::View(implementation)) => (id, implementation),
-            Place::Declared(id, Route::Projection(..)) => (id, None),
+            Place::Declared(id, Access::View(implementation)) => (id, implementation),
+            Place::Declared(id, Access::Projection(..)) => (id, None),
         };
         if self.table[id].shape.is_active() {
             return None;
@@ -97,8 +97,8 @@ impl<'a> Elaborator<'a> {
         }
         let scope = self.table.enter_scope(ScopeKind::Record(block, end_of(body.span)), env).scope;
         self.table[id].inner = Some(scope);
-        self.table[scope].is_forwarded =
-            extends.and(seal).is_some() || self.table[self.table[id].home].is_forwarded;
+        self.table[scope].forwarded =
+            self.table[self.table[id].home].forwarded.or(extends.and(seal).map(|_| id));
         extends.into_iter().for_each(|base| self.declare_base(scope, base));
         self.declare_all(scope, definitions);
         scope
@@ -130,7 +130,7 @@ impl<'a> Elaborator<'a> {
         match members {
             Members::Opened(_) => self.place_of(field),
             Members::Sealed { implementation, .. } => {
-                Place::Declared(field, Route::View(self.source_of_field(implementation, name.text)))
+                Place::Declared(field, Access::View(self.source_of_field(implementation, name.text)))
             }
             Members::Annotated { signature, whole } => {
                 let code = self.place_code(whole, env);
@@ -144,7 +144,7 @@ impl<'a> Elaborator<'a> {
                     let record = this.build(code);
                     this.term(fc::Term::Project(record, index))
                 });
-                Place::Declared(field, Route::Projection(projection, self.prerequisite(whole)))
+                Place::Declared(field, Access::Projection(projection, self.prerequisite(whole)))
             }
         }
     }
@@ -153,10 +153,10 @@ impl<'a> Elaborator<'a> {
     fn place_code(&mut self, place: Place<'a>, env: Env<'a>) -> Code<'a> {
         match place {
             Place::Definition(id) => self.variable_code(id, env),
-            Place::Declared(id, Route::View(_)) => {
+            Place::Declared(id, Access::View(_)) => {
                 self.recipes.read_view(self.table[id].variable, fc::Site(env.span.start))
             }
-            Place::Declared(_, Route::Projection(code, _)) => code,
+            Place::Declared(_, Access::Projection(code, _)) => code,
             Place::Record(_) | Place::Value(_) => self.read(place, env).code,
         }
     }

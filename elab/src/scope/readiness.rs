@@ -6,7 +6,7 @@ use r1ml_frontend::ast::ExprKind;
 use super::{Skip, is_path};
 use crate::Elaborator;
 use crate::report::{EarlyRead, Error};
-use crate::table::{DefinitionId, Env, Mode, Place, Route, ScopeKind, Sort};
+use crate::table::{Access, DefinitionId, Env, Mode, Place, ScopeKind, Sort};
 
 impl<'a> Elaborator<'a> {
     /// The definition that must have been evaluated before a place can be read.
@@ -26,11 +26,11 @@ impl<'a> Elaborator<'a> {
                 );
                 (in_order && !definition.early).then_some(id)
             }
-            Place::Declared(_, Route::View(implementation)) => {
+            Place::Declared(_, Access::View(implementation)) => {
                 let place = self.place_of(implementation?);
                 self.prerequisite(place)
             }
-            Place::Declared(_, Route::Projection(_, gate)) => gate,
+            Place::Declared(_, Access::Projection(_, gate)) => gate,
             Place::Record(_) | Place::Value(_) => None,
         }
     }
@@ -46,25 +46,44 @@ impl<'a> Elaborator<'a> {
 
     /// The annotated definition that `place` is as a whole, unless it is sure to be ready here.
     pub fn unready_annotated(&mut self, place: Place<'a>, env: Env<'a>) -> Option<DefinitionId> {
-        if env.mode != Mode::Value || matches!(place, Place::Declared(_, Route::Projection(..))) {
+        if env.mode != Mode::Value || matches!(place, Place::Declared(_, Access::Projection(..))) {
             return None;
         }
-        let id = self.prerequisite(place)?;
-        let annotated = match self.table[id].sort {
-            _ if matches!(place, Place::Declared(_, Route::View(Some(own))) if self.table[self.table[own].home].is_forwarded) => {
-                true
-            }
-            Sort::Annotated { .. } | Sort::Headed(_) => true,
-            Sort::Inferred(value) => value.annotation.is_some(),
-            _ => false,
+        let id = match (self.prerequisite(place), self.forwarded_literal(place)) {
+            (Some(id), Some(_)) => id,
+            (Some(id), None) if self.is_annotated(id) => id,
+            // The view of a bare name reads all of the literal that it names.
+            (None, Some(literal)) if self.is_view_of_bare_name(place) => literal,
+            _ => return None,
         };
-        if !annotated {
-            return None;
-        }
         // A function of the same block is ready from the start, so it may run at any time.
         let user = self.table.user_of(id, env);
         let ready = self.stands_before(id, env) && !user.is_some_and(|user| self.table[user].early);
         (!ready).then_some(id)
+    }
+
+    fn is_annotated(&self, id: DefinitionId) -> bool {
+        match self.table[id].sort {
+            Sort::Annotated { .. } | Sort::Headed(_) => true,
+            Sort::Inferred(value) => value.annotation.is_some(),
+            _ => false,
+        }
+    }
+
+    /// The sealed literal with `extends` that a view shows, or shows a field of, perhaps through bare names.
+    fn forwarded_literal(&mut self, place: Place<'a>) -> Option<DefinitionId> {
+        let Place::Declared(_, Access::View(Some(own))) = place else { return None };
+        self.table[self.table[own].home].forwarded.or_else(|| match self.place_of(own) {
+            Place::Definition(id) => {
+                matches!(self.table[id].sort, Sort::Literal { extends: Some(_), seal: Some(_), .. })
+                    .then_some(id)
+            }
+            named => self.forwarded_literal(named),
+        })
+    }
+
+    fn is_view_of_bare_name(&self, place: Place<'a>) -> bool {
+        matches!(place, Place::Declared(_, Access::View(Some(own))) if matches!(self.table[own].sort, Sort::Pun))
     }
 
     fn stands_before(&self, id: DefinitionId, env: Env<'a>) -> bool {

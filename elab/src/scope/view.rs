@@ -3,7 +3,7 @@
 use r1ml_fc as fc;
 
 use crate::output::{Code, View};
-use crate::table::{Definition, DefinitionId, Env, Members, Origin, Place, Route, ScopeId};
+use crate::table::{Access, Definition, DefinitionId, Env, Members, Origin, Place, ScopeId};
 use crate::types::{Type, find_field};
 use crate::{Elaborator, grow};
 
@@ -78,8 +78,8 @@ impl<'a> Elaborator<'a> {
 
     /// The signature and the scope of the opened-up literal that `literal` has for a declaration.
     fn nested_literal(&mut self, declaration: DefinitionId, literal: ScopeId) -> Option<(ScopeId, ScopeId)> {
-        let route = Route::View(self.source_of_field(literal, self.table[declaration].name.text));
-        match self.members_of(Place::Declared(declaration, route))? {
+        let access = Access::View(self.source_of_field(literal, self.table[declaration].name.text));
+        match self.members_of(Place::Declared(declaration, access))? {
             Members::Sealed { signature, implementation } => Some((signature, implementation)),
             _ => None,
         }

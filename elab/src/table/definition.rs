@@ -143,6 +143,8 @@ pub struct Job<'a> {
     /// The definition that this one is just another name for.
     pub stands_for: Option<DefinitionId>,
     pub demanded: bool,
+    /// A search in it has failed, so that later goals in it may lack what that would have told them.
+    pub has_failed_search: bool,
     /// It was begun for a use that needed only its value or its effect, so a cycle could be entered here.
     pub could_start: bool,
     /// For a sealed literal: the abstract types that it implements, once it has axioms for them.

@@ -12,13 +12,15 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 #[derive(Default)]
 pub struct Lessons {
-    /// Each use whose goal has holes, with an instance that fits it and so must be elaborated ahead of it.
+    /// Each definition that has a goal with holes, with an instance that fits it and so must be elaborated first.
     wanted: FxHashSet<(Span, Span)>,
     cuts: FxHashMap<Span, FxHashSet<Option<Span>>>,
     /// The definitions at which cycles are to be entered, each with its number in the order of learning.
     starts: BTreeMap<Span, usize>,
     /// Those that become starts if this round ends with an error.
     suspects: Vec<Span>,
+    /// The `extends` whose literals are then to be taken whole, if there is no new start to try.
+    suspected_bases: Vec<Span>,
     /// This round has learned that a search or a trial went wrong in it.
     is_spoiled: bool,
 }
@@ -32,12 +34,12 @@ pub struct Cut {
 }
 
 impl Lessons {
-    pub fn want(&mut self, site: Span, instance: Span) {
-        self.is_spoiled |= self.wanted.insert((site, instance));
+    pub fn want(&mut self, searcher: Span, instance: Span) {
+        self.is_spoiled |= self.wanted.insert((searcher, instance));
     }
 
-    pub fn is_wanted(&self, site: Span, instance: Span) -> bool {
-        self.wanted.contains(&(site, instance))
+    pub fn is_wanted(&self, searcher: Span, instance: Span) -> bool {
+        self.wanted.contains(&(searcher, instance))
     }
 
     pub fn cut(&mut self, cuts: &[Cut]) {
@@ -54,6 +56,11 @@ impl Lessons {
     /// A cycle has been entered at some other definition, and might have fared better from this one.
     pub fn suspect(&mut self, definition: Span) {
         self.suspects.push(definition);
+    }
+
+    /// A cycle goes through a literal with this `extends`, which taken whole would have one hole for a type.
+    pub fn suspect_base(&mut self, base: Span) {
+        self.suspected_bases.push(base);
     }
 
     /// Starts that were learned later have higher numbers, and go first.
@@ -77,15 +84,24 @@ impl Lessons {
 
     /// What the next round is to know, if there must be one.
     pub fn for_next_round(mut self, has_failed: bool) -> Option<Lessons> {
-        let (suspects, known) = (std::mem::take(&mut self.suspects), self.starts.len());
+        let (suspects, bases) =
+            (std::mem::take(&mut self.suspects), std::mem::take(&mut self.suspected_bases));
         if std::mem::take(&mut self.is_spoiled) {
             return Some(self);
         }
-        for suspect in suspects.into_iter().filter(|_| has_failed) {
+        if !has_failed {
+            return None;
+        }
+        let known = self.starts.len();
+        for suspect in suspects {
             let number = self.starts.len();
             self.starts.entry(suspect).or_insert(number);
         }
-        (self.starts.len() > known).then_some(self)
+        if self.starts.len() > known {
+            return Some(self);
+        }
+        self.cut(&bases.into_iter().map(|subject| Cut { subject, during: None }).collect::<Vec<_>>());
+        std::mem::take(&mut self.is_spoiled).then_some(self)
     }
 }
 

@@ -31,7 +31,7 @@ pub use env::{Env, Mode};
 pub use forcing::{Forcing, Purpose, Time};
 pub use lessons::{Cut, Lessons};
 pub use origin::{Call, Expected, Origin};
-pub use place::{Members, Place, Route, Typed};
+pub use place::{Access, Members, Place, Typed};
 pub use scope::{Base, Block, BlockId, Open, Scope, ScopeId, ScopeKind};
 pub use signature::{Collector, CollectorId, Expansion, Refinement, Shape, Target};
 
@@ -207,6 +207,11 @@ impl<'a> Table<'a> {
         around.find(|&user| self.block_of(user) == Some(block))
     }
 
+    /// The place of the innermost definition around `env`, or else of `env` itself.
+    pub fn place_of_definition(&self, env: Env<'a>) -> Span {
+        env.definition.expand().map_or(env.span, |id| self[id].name.span)
+    }
+
     /// `env`, in a new and empty scope inside its own.
     pub fn enter_scope(&mut self, kind: ScopeKind<'a>, env: Env<'a>) -> Env<'a> {
         let parent = self.scopes.is_valid(env.scope).then_some(env.scope);
@@ -222,7 +227,7 @@ impl<'a> Table<'a> {
             opens: Vec::new(),
             shortcuts: FxHashMap::default(),
             base: None,
-            is_forwarded: false,
+            forwarded: None,
             being_read: None,
             is_incomplete: false,
             is_spoiled: false,
@@ -266,6 +271,11 @@ impl<'a> Table<'a> {
 
     pub fn field_of(&self, scope: ScopeId, name: &str) -> Option<DefinitionId> {
         self.scopes[scope].names.get(name).copied().filter(|&id| !self.definitions[id].local)
+    }
+
+    /// The `extends` of an opened-up literal.
+    pub fn base_of(&self, scope: ScopeId) -> Option<DefinitionId> {
+        self[scope].members.first().copied().filter(|&id| matches!(self[id].sort, Sort::Base(_)))
     }
 
     /// What is not known of a base's fields is not known of the scope that extends it.

@@ -18,12 +18,12 @@ pub enum Place<'a> {
     /// The scope of the record literal that is being elaborated.
     Record(ScopeId),
     /// A declaration in the annotation of a definition, and the way to its value.
-    Declared(DefinitionId, Route<'a>),
+    Declared(DefinitionId, Access<'a>),
     Value(Typed<'a>),
 }
 
 #[derive(Clone, Copy)]
-pub enum Route<'a> {
+pub enum Access<'a> {
     /// Through the declaration's own variable, which the sealing of an opened-up literal binds to a
     /// view of this definition.
     View(Option<DefinitionId>),

@@ -27,8 +27,8 @@ pub struct Scope<'a> {
     pub shortcuts: FxHashMap<&'a str, Option<ScopeId>>,
     /// The `extends` of an opened-up literal, until its fields have been added.
     pub base: Option<Base>,
-    /// It is, or is inside, a sealed literal with `extends`. All its fields can be forwarded.
-    pub is_forwarded: bool,
+    /// The sealed literal with `extends` that it is, or is inside. All the fields of such a one can be forwarded.
+    pub forwarded: Option<DefinitionId>,
     /// Since when its fields are being read together, so that a field that needs them all is cyclic.
     pub being_read: Option<Time>,
     /// It extends something faulty, or has lost a name to a syntax error, so any name may be in it.

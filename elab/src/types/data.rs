@@ -114,10 +114,11 @@ impl<'a> Types<'a> {
         }
     }
 
-    /// Whether no filling of holes and abstract types could make the two equal.
-    pub fn are_apart(&self, left: Ty<'a>, right: Ty<'a>) -> bool {
+    /// Whether no filling of holes and abstract types could make the two equal for all `parameters`.
+    pub fn are_apart(&self, left: Ty<'a>, right: Ty<'a>, parameters: &[Variable]) -> bool {
         let (left, right) = (self.normalize(left), self.normalize(right));
         let is_fixed = |ty: Ty<'a>| match *ty.spine().0 {
+            Type::Variable(head) if parameters.contains(&head) => matches!(ty, Type::Variable(_)),
             Type::Variable(head) => self.info(head).data.is_some_and(|data| self.data[data].is_defined),
             ref head => {
                 matches!(head, Type::Builtin(_) | Type::Function(_) | Type::Tuple(_) | Type::Record(_))
@@ -135,7 +136,9 @@ impl<'a> Types<'a> {
         let (left, right) = (left.parts(), right.parts());
         !is_same_form
             || left.len() != right.len()
-            || grow(|| left.into_iter().zip(right).any(|(left, right)| self.are_apart(left, right)))
+            || grow(|| {
+                left.into_iter().zip(right).any(|(left, right)| self.are_apart(left, right, parameters))
+            })
     }
 
     pub(super) fn declare_list(&mut self, region: RegionId) {

@@ -187,11 +187,15 @@ impl<'a> Elaborator<'a> {
         let Some(own) = own else { return true };
         let parameters: Vec<Variable> =
             self.types.normalize(own.subject).spine().1.iter().filter_map(|ty| ty.head_variable()).collect();
-        let is_alike = |(own, declared): (&Variant<'a>, &Variant<'a>)| {
+        let is_alike = |(own, variant): (&Variant<'a>, &Variant<'a>)| {
             let own_arguments =
                 self.types.tuple(self.types.substitute_all(own.arguments, &parameters, arguments));
-            own.name == declared.name
-                && !self.types.are_apart(own_arguments, self.types.tuple(declared.arguments))
+            own.name == variant.name
+                && !self.types.are_apart(
+                    own_arguments,
+                    self.types.tuple(variant.arguments),
+                    declared.parameters,
+                )
         };
         own.variants.len() == declared.variants.len()
             && own.variants.iter().zip(declared.variants).all(is_alike)

@@ -183,6 +183,7 @@ impl<'a> Elaborator<'a> {
                     env,
                 ))
             }
+            TypeKind::Error(_) => Place::Value(self.error_value()),
             _ => Place::Value(self.type_as_value(ty, env)),
         })
     }

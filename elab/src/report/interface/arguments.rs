@@ -2,7 +2,7 @@
 
 use super::instance::{Found, fits, instance};
 use super::naming::{Effort, Path};
-use super::routes::{Route, Step};
+use super::routes::{Hop, Route};
 use super::scopes::{MemberId, Usage};
 use super::{Interface, Position, Written};
 use crate::grow;
@@ -83,7 +83,7 @@ impl<'a> Interface<'_, 'a> {
             |route: &Route| route.target.head_variable().is_some_and(|head| variables.contains(&head));
         let root = members.into_iter().find(is_root)?;
         let ty = found.apply(self.types, root.target);
-        if let [(_, Step::Apply(..)), ..] = root.steps
+        if let [(_, Hop::Apply(..)), ..] = root.steps
             && let Some(name) = self.built_in_constructor(ty, expected, at).filter(|_| !is_expression)
         {
             return Some(name);
@@ -94,7 +94,7 @@ impl<'a> Interface<'_, 'a> {
             let Some(mut own) = instance(self.types, route.variables, route.target, ty) else { continue };
             let (steps, rest) = route.steps.split_at(length);
             for (_, step) in rest {
-                if let Step::Apply(variables, _) | Step::Instantiate(variables) = step {
+                if let Hop::Apply(variables, _) | Hop::Instantiate(variables) = step {
                     variables.iter().for_each(|variable| _ = own.0.remove(variable));
                 }
             }
@@ -103,7 +103,7 @@ impl<'a> Interface<'_, 'a> {
             let is_early = self.open_functors > 0
                 && matches!(self.members[member].progress, Progress::Fresh)
                 && !self.types.is_type_of_type(actual);
-            let is_path = steps.iter().all(|(_, step)| matches!(step, Step::Field(_)));
+            let is_path = steps.iter().all(|(_, step)| matches!(step, Hop::Field(_)));
             let usage = if is_expression { Usage::Expression } else { Usage::Type };
             if !is_early
                 && (is_path || !is_expression)
@@ -168,13 +168,13 @@ impl<'a> Interface<'_, 'a> {
         let (mut member, mut length) = (route.member, route.steps.len());
         for &(_, step) in inner.steps.iter().rev() {
             match (route.steps[..length].last().map(|last| last.1), step) {
-                (None, Step::Field(field)) if self.members[member].field.name == field.name => {
+                (None, Hop::Field(field)) if self.members[member].field.name == field.name => {
                     member = self.owner_of(member)?
                 }
-                (Some(Step::Field(own)), Step::Field(field)) if own.name == field.name => length -= 1,
-                (Some(Step::Apply(..)), Step::Apply(..))
-                | (Some(Step::Part(..)), Step::Part(..))
-                | (Some(Step::Instantiate(_)), Step::Instantiate(_)) => length -= 1,
+                (Some(Hop::Field(own)), Hop::Field(field)) if own.name == field.name => length -= 1,
+                (Some(Hop::Apply(..)), Hop::Apply(..))
+                | (Some(Hop::Part(..)), Hop::Part(..))
+                | (Some(Hop::Instantiate(_)), Hop::Instantiate(_)) => length -= 1,
                 _ => return None,
             }
         }

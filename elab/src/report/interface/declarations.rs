@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::instance::{field_address, instance};
 use super::routes::{Head, Route, head_of};
-use super::scopes::{MemberId, ScopeId, ScopeKind, Sort};
+use super::scopes::{MemberId, MemberKind, ScopeId, ScopeKind};
 use super::survey::in_written_order;
 use super::{Freedom, Interface, Nameless, Position, Written};
 use crate::grow;
@@ -29,8 +29,11 @@ impl<'a> Interface<'_, 'a> {
     ) -> ScopeId {
         let scope = self.new_scope(kind, Some(at));
         for field in in_written_order(fields) {
-            let sort =
-                if self.as_exception(field).is_some() { Sort::Constructor } else { self.sort_of(field.ty) };
+            let sort = if self.as_exception(field).is_some() {
+                MemberKind::Constructor
+            } else {
+                self.sort_of(field.ty)
+            };
             let (member, before) = (self.new_member(scope, field, sort), routes.len());
             if let Type::Record(fields) = *self.types.normalize(field.ty) {
                 let inner =
@@ -98,7 +101,7 @@ impl<'a> Interface<'_, 'a> {
                 self.members[member].data = Some(data);
                 for (constructor, _) in own {
                     (self.members[constructor].subject, self.members[constructor].sort) =
-                        (Some(member), Sort::Constructor);
+                        (Some(member), MemberKind::Constructor);
                 }
             }
         }
@@ -219,13 +222,13 @@ impl<'a> Interface<'_, 'a> {
             if self.members[id].is_passed {
                 return Err(Nameless(self.members[subject].field.name));
             }
-            self.members[id].sort = Sort::Other;
+            self.members[id].sort = MemberKind::Other;
         }
         if let Some(path) = self.constructor_path(ty, at) {
             return Ok(format!("{} = {path}", field.name));
         }
         self.weakened.insert(field_address(field));
-        self.members[id].sort = Sort::Value;
+        self.members[id].sort = MemberKind::Value;
         Ok(format!("{} : {}", field.name, self.constructor_as_function(ty, at)?.text))
     }
 

@@ -1,7 +1,7 @@
 //! Choosing a route to a type or a constructor, and writing it.
 
 use super::instance::{Found, field_address, instance};
-use super::routes::{Route, Step, head_of};
+use super::routes::{Hop, Route, head_of};
 use super::scopes::{LIBRARY, MemberId, ScopeId, Usage};
 use super::{Interface, Nameless, Position, Text, Written};
 use crate::report::printer::Precedence;
@@ -132,7 +132,7 @@ impl<'a> Interface<'_, 'a> {
     /// The path of a constructor, which `(= E)` takes as it is.
     pub(super) fn constructor_path(&mut self, ty: Ty<'a>, at: Position) -> Option<String> {
         for &route in self.candidates(ty, at.scope).into_iter().flatten().flatten() {
-            if route.steps.iter().all(|(_, step)| matches!(step, Step::Field(_)))
+            if route.steps.iter().all(|(_, step)| matches!(step, Hop::Field(_)))
                 && instance(self.types, &[], route.target, ty).is_some()
                 && !self.weakens(route.member, route.steps)
                 && let Some(path) = self.path(
@@ -164,16 +164,16 @@ impl<'a> Interface<'_, 'a> {
         Some(path.text.after_let(&path.definitions))
     }
 
-    fn weakens(&self, member: MemberId, steps: &[(Ty<'a>, Step<'a>)]) -> bool {
+    fn weakens(&self, member: MemberId, steps: &[(Ty<'a>, Hop<'a>)]) -> bool {
         let is_weakened = |field| self.weakened.contains(&field_address(field));
         is_weakened(self.members[member].field)
-            || steps.iter().any(|(_, step)| matches!(*step, Step::Field(field) if is_weakened(field)))
+            || steps.iter().any(|(_, step)| matches!(*step, Hop::Field(field) if is_weakened(field)))
     }
 
     pub(super) fn path(
         &mut self,
         member: MemberId,
-        steps: &[(Ty<'a>, Step<'a>)],
+        steps: &[(Ty<'a>, Hop<'a>)],
         found: &Found<'a>,
         usage: Usage,
         at: Position,
@@ -184,8 +184,8 @@ impl<'a> Interface<'_, 'a> {
         if !self.demand(member) || self.weakens(member, steps) {
             return None;
         }
-        let usage = match steps.iter().find(|(_, step)| !matches!(step, Step::Instantiate(_))) {
-            Some((_, Step::Field(_))) => Usage::Module,
+        let usage = match steps.iter().find(|(_, step)| !matches!(step, Hop::Instantiate(_))) {
+            Some((_, Hop::Field(_))) => Usage::Module,
             // Any of these may come to stand in a definition.
             _ if steps.iter().any(|(_, step)| is_defined(step)) => Usage::Expression,
             _ => usage,
@@ -203,16 +203,16 @@ impl<'a> Interface<'_, 'a> {
             let is_expression = steps[index..].iter().any(|(_, step)| is_defined(step));
             let before = std::mem::replace(&mut path.text, Text::atom(""));
             path.text = match step {
-                Step::Instantiate(_) => before,
-                Step::Field(field) => Text::atom(format!("{}.{}", before.at(Precedence::Atom), field.name)),
-                Step::Part(index, count) => {
+                Hop::Instantiate(_) => before,
+                Hop::Field(field) => Text::atom(format!("{}.{}", before.at(Precedence::Atom), field.name)),
+                Hop::Part(index, count) => {
                     let name = self.local_name("part", &mut path, at);
                     let parts: Vec<_> =
                         (0..count).map(|part| if part == index { name } else { "_" }).collect();
                     path.definitions.push(format!("({}) = {}", parts.join(", "), before.text));
                     Text::atom(name)
                 }
-                Step::Apply(variables, function) => {
+                Hop::Apply(variables, function) => {
                     let argument =
                         self.argument((variables, function), &found, is_expression, &mut path, at, effort)?;
                     if function.implicit {
@@ -229,17 +229,17 @@ impl<'a> Interface<'_, 'a> {
     }
 
     /// Whether the arguments are known, and the checker will find the implicit ones.
-    fn check_determined(&self, steps: &[(Ty<'a>, Step<'a>)], found: &mut Found<'a>) -> Option<()> {
+    fn check_determined(&self, steps: &[(Ty<'a>, Hop<'a>)], found: &mut Found<'a>) -> Option<()> {
         for &(ty, step) in steps {
             match (step, *ty) {
-                (Step::Apply(variables, _), _) => {
+                (Hop::Apply(variables, _), _) => {
                     variables.iter().all(|variable| found.0.contains_key(variable)).then_some(())?
                 }
-                (Step::Instantiate(variables), Type::Forall(Quantifier::Implicit, ..)) => {
+                (Hop::Instantiate(variables), Type::Forall(Quantifier::Implicit, ..)) => {
                     for variable in variables {
                         let solution = *found.0.entry(*variable).or_insert(UNIT);
                         let is_passed = steps.iter().any(|(_, step)| {
-                            matches!(step, Step::Apply(_, function) if !self.types.occurring(&[*variable], function.parameter).is_empty())
+                            matches!(step, Hop::Apply(_, function) if !self.types.occurring(&[*variable], function.parameter).is_empty())
                         });
                         (is_passed || self.is_closed(solution)).then_some(())?;
                     }
@@ -267,6 +267,6 @@ impl<'a> Interface<'_, 'a> {
 }
 
 /// Whether the syntax of types lacks the step, so that a `let` has to take it.
-fn is_defined(step: &Step<'_>) -> bool {
-    matches!(step, Step::Part(..)) || matches!(step, Step::Apply(_, function) if function.implicit)
+fn is_defined(step: &Hop<'_>) -> bool {
+    matches!(step, Hop::Part(..)) || matches!(step, Hop::Apply(_, function) if function.implicit)
 }

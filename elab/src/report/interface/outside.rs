@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Interface;
-use super::scopes::{ScopeId, ScopeKind, Sort};
+use super::scopes::{MemberKind, ScopeId, ScopeKind};
 use crate::grow;
 use crate::report::Hints;
 use crate::table::{self, DefinitionId, Place, Progress, Shape, Table};
@@ -29,16 +29,16 @@ impl<'a> Interface<'_, 'a> {
         let library = self.new_scope(ScopeKind::Given, None);
         let standard = self.new_scope(ScopeKind::Given, Some(self.scopes[library].position));
         self.scopes[library].owner =
-            Some(self.new_member(standard, self.new_field("Std", ERROR), Sort::Other));
+            Some(self.new_member(standard, self.new_field("Std", ERROR), MemberKind::Other));
         let imports = self.new_scope(ScopeKind::Given, Some(self.scopes[standard].position));
         let imported = table[file].inner.and_then(|inner| table[inner].parent);
         for (scope, source) in [(library, Some(table.library())), (imports, imported)] {
             let (mut routes, mut seen) = (Vec::new(), FxHashSet::default());
             for id in source.map(|source| table.fields_of(source)).unwrap_or_default() {
                 let sort = match table[id].sort {
-                    table::Sort::Constructor(..) | table::Sort::Exception(_) => Sort::Constructor,
-                    _ if table[id].is_value => Sort::Value,
-                    _ => Sort::Other,
+                    table::Sort::Constructor(..) | table::Sort::Exception(_) => MemberKind::Constructor,
+                    _ if table[id].is_value => MemberKind::Value,
+                    _ => MemberKind::Other,
                 };
                 let field = self.new_field(table[id].name.text, known.definition(id).unwrap_or(ERROR));
                 let member = self.new_member(scope, field, sort);

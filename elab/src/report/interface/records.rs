@@ -2,7 +2,7 @@
 
 use super::instance::{Found, instance};
 use super::naming::Effort;
-use super::routes::{Route, Step};
+use super::routes::{Hop, Route};
 use super::scopes::{MemberId, ScopeId, Usage};
 use super::{Freedom, Interface, Nameless, Text, Written};
 use crate::grow;
@@ -141,8 +141,8 @@ impl<'a> Interface<'_, 'a> {
 
     /// In a functor, its own `S` is better than that of some module which it has made.
     fn has_nearer_copy(&mut self, route: Route<'a>, scope: ScopeId) -> bool {
-        let field = match route.steps.iter().rev().find(|(_, step)| matches!(step, Step::Field(_))) {
-            Some(&(_, Step::Field(field))) => field,
+        let field = match route.steps.iter().rev().find(|(_, step)| matches!(step, Hop::Field(_))) {
+            Some(&(_, Hop::Field(field))) => field,
             _ => self.members[route.member].field,
         };
         self.meaning(field.name, Usage::Expression, scope).is_some_and(|nearer| {

@@ -13,7 +13,7 @@ use crate::types::{Field, Function, Ty, Type, Types, Variable};
 pub struct Route<'a> {
     pub member: MemberId,
     /// Each with the type that it is taken from.
-    pub steps: &'a [(Ty<'a>, Step<'a>)],
+    pub steps: &'a [(Ty<'a>, Hop<'a>)],
     /// Those that the steps bind.
     pub variables: &'a [Variable],
     /// The type that it names, or the type of a constructor.
@@ -21,7 +21,7 @@ pub struct Route<'a> {
 }
 
 #[derive(Clone, Copy)]
-pub enum Step<'a> {
+pub enum Hop<'a> {
     Field(&'a Field<'a>),
     /// One of so many parts of a tuple.
     Part(usize, usize),
@@ -75,9 +75,9 @@ impl<'a> Route<'a> {
     /// Whether it is a path with no arguments but types.
     pub(super) fn is_plain(&self, types: &Types<'a>) -> bool {
         self.steps.iter().all(|(_, step)| match step {
-            Step::Field(_) | Step::Instantiate(_) => true,
-            Step::Part(..) => false,
-            Step::Apply(_, function) => {
+            Hop::Field(_) | Hop::Instantiate(_) => true,
+            Hop::Part(..) => false,
+            Hop::Apply(_, function) => {
                 !function.implicit && matches!(types.follow(function.parameter), Type::Proxy(_))
             }
         })
@@ -125,7 +125,7 @@ impl<'a> Interface<'_, 'a> {
         let is_own =
             |ty: &Ty<'a>| self.types.as_variable(ty).is_some_and(|own| route.variables.contains(&own));
         let selected = route.steps.iter().rev().filter_map(|&(_, step)| match step {
-            Step::Field(field) => Some(field),
+            Hop::Field(field) => Some(field),
             _ => None,
         });
         let around = std::iter::successors(Some(route.member), |&inner| self.owner_of(inner));
@@ -135,7 +135,7 @@ impl<'a> Interface<'_, 'a> {
         Rank {
             is_instance: !arguments.iter().all(is_own),
             is_implicit: !arguments.is_empty()
-                && route.steps.iter().any(|(_, step)| matches!(step, Step::Instantiate(_))),
+                && route.steps.iter().any(|(_, step)| matches!(step, Hop::Instantiate(_))),
             is_made_elsewhere: path.clone().next().is_some_and(|field| field.span != info.span),
             // The constructors in a functor's result are not gathered until that is written.
             lacks_constructors: member.data.is_none() && !(has_its_name && selected.count() > 0),

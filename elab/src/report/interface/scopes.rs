@@ -54,7 +54,7 @@ pub enum ScopeKind {
 pub(super) struct Member<'a> {
     pub field: &'a Field<'a>,
     pub scope: ScopeId,
-    pub sort: Sort,
+    pub sort: MemberKind,
     /// The scope of its own declarations, if it has a record type that is written out.
     pub record: Option<ScopeId>,
     pub progress: Progress<Written<'a, &'a str>>,
@@ -79,7 +79,7 @@ pub(super) struct Member<'a> {
 
 /// What a member is to the two rules by which lookup passes over a name.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Sort {
+pub enum MemberKind {
     Value,
     Constructor,
     Other,
@@ -122,7 +122,7 @@ impl<'a> Interface<'_, 'a> {
         })
     }
 
-    pub(super) fn new_member(&mut self, scope: ScopeId, field: &'a Field<'a>, sort: Sort) -> MemberId {
+    pub(super) fn new_member(&mut self, scope: ScopeId, field: &'a Field<'a>, sort: MemberKind) -> MemberId {
         let is_given = self.scopes[scope].kind == ScopeKind::Given;
         let id = self.members.push(Member {
             field,
@@ -158,13 +158,13 @@ impl<'a> Interface<'_, 'a> {
     }
 
     /// That of a declaration or parameter of this type.
-    pub(super) fn sort_of(&self, mut ty: Ty<'a>) -> Sort {
+    pub(super) fn sort_of(&self, mut ty: Ty<'a>) -> MemberKind {
         loop {
             ty = match *self.types.normalize(ty) {
                 Type::Forall(_, _, body) | Type::Exists(_, body) => body,
                 Type::Function(function) => function.result,
-                Type::Proxy(_) | Type::Constructor(..) => return Sort::Other,
-                _ => return Sort::Value,
+                Type::Proxy(_) | Type::Constructor(..) => return MemberKind::Other,
+                _ => return MemberKind::Value,
             }
         }
     }
@@ -198,8 +198,8 @@ impl<'a> Interface<'_, 'a> {
     pub(super) fn meaning(&mut self, name: &'a str, usage: Usage, scope: ScopeId) -> Option<MemberId> {
         let passes = match usage {
             Usage::Expression => None,
-            Usage::Type if !name.starts_with(char::is_uppercase) => Some(Sort::Value),
-            Usage::Type | Usage::Module => Some(Sort::Constructor),
+            Usage::Type if !name.starts_with(char::is_uppercase) => Some(MemberKind::Value),
+            Usage::Type | Usage::Module => Some(MemberKind::Constructor),
         };
         let (mut next, mut first) = (Some(scope), None);
         while let Some(scope) = self.nearest(next, Sought::Name(name)) {
@@ -207,7 +207,7 @@ impl<'a> Interface<'_, 'a> {
             if passes != Some(self.members[member].sort) {
                 return Some(member);
             }
-            self.members[member].is_passed |= passes == Some(Sort::Constructor);
+            self.members[member].is_passed |= passes == Some(MemberKind::Constructor);
             (next, first) = (self.scopes[scope].parent, first.or(Some(member)));
         }
         first
@@ -282,7 +282,7 @@ impl<'a> Interface<'_, 'a> {
             let name = &*self.types.arena().alloc_str(&names.next().unwrap_or_default());
             let hides = self.meaning(name, Usage::Type, scope).is_some_and(|hidden| {
                 let hidden = &self.members[hidden];
-                hidden.has_routes || hidden.sort == Sort::Other || name.starts_with(char::is_uppercase)
+                hidden.has_routes || hidden.sort == MemberKind::Other || name.starts_with(char::is_uppercase)
             });
             if !hides && !taken(name) {
                 return name;

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::Interface;
-use super::routes::{Route, Step};
+use super::routes::{Hop, Route};
 use super::scopes::MemberId;
 use crate::grow;
 use crate::types::{Field, Quantifier, Ty, Type, Types, Variable, address};
@@ -40,7 +40,7 @@ struct Survey<'s, 'a> {
     barren: &'s mut FxHashSet<usize>,
     seen: Option<&'s mut FxHashSet<usize>>,
     member: MemberId,
-    steps: Vec<(Ty<'a>, Step<'a>)>,
+    steps: Vec<(Ty<'a>, Hop<'a>)>,
     /// Those that the steps bind.
     variables: &'a [Variable],
     routes: Vec<Route<'a>>,
@@ -69,14 +69,13 @@ impl<'a> Survey<'_, 'a> {
             Type::Proxy(target) => return self.arrive(self.types.normalize(target)),
             Type::Constructor(..) | Type::Exception(_) => return self.arrive(ty),
             Type::Record(fields) => {
-                next.extend(in_written_order(fields).into_iter().map(|field| (Step::Field(field), field.ty)))
+                next.extend(in_written_order(fields).into_iter().map(|field| (Hop::Field(field), field.ty)))
             }
-            Type::Tuple(parts) => next.extend(
-                parts.iter().enumerate().map(|(index, &part)| (Step::Part(index, parts.len()), part)),
-            ),
-            Type::Forall(_, variables, body) => next.push((Step::Instantiate(variables), body)),
+            Type::Tuple(parts) => next
+                .extend(parts.iter().enumerate().map(|(index, &part)| (Hop::Part(index, parts.len()), part))),
+            Type::Forall(_, variables, body) => next.push((Hop::Instantiate(variables), body)),
             Type::Function(function) if self.types.effects().looks_pure(function.effect) => {
-                next.push((Step::Apply(variables, function), function.result))
+                next.push((Hop::Apply(variables, function), function.result))
             }
             _ => return false,
         }

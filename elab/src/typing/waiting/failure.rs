@@ -18,6 +18,9 @@ impl<'a> Elaborator<'a> {
         candidates: &[Candidate<'a>],
         env: Env<'a>,
     ) {
+        if let Some(id) = env.definition.expand() {
+            self.table[id].job.has_failed_search = true;
+        }
         let is_missing = failure == SearchFailure::NoMatch;
         // A candidate in error may have been the one.
         if is_missing

@@ -95,7 +95,7 @@ impl<'a> Elaborator<'a> {
     pub fn check_decision(&mut self, Decision { query, fitted }: Decision<'a>) {
         for candidate in self.candidates(query.env).scopes.into_iter().flatten() {
             if self.fit(candidate, &query).is_some() && !fitted.contains(&candidate.span) {
-                self.forcing.lessons.want(query.env.span, candidate.span);
+                self.forcing.lessons.want(self.table.place_of_definition(query.env), candidate.span);
             }
         }
     }

@@ -90,7 +90,8 @@ impl<'a> Elaborator<'a> {
         let fits: Vec<Vec<Fit>> = (candidates.scopes.iter())
             .map(|scope| scope.iter().filter_map(|&candidate| self.fit(candidate, &query)).collect())
             .collect();
-        let decision = candidates.has_unknown.then(|| self.decision(&query, &fits));
+        let is_sound = env.definition.expand().is_none_or(|id| !self.table[id].job.has_failed_search);
+        let decision = (candidates.has_unknown && is_sound).then(|| self.decision(&query, &fits));
         let is_decided = self.decide(goal, &candidates, &fits, urgency, env);
         self.agenda.extend(decision.filter(|_| is_decided).map(Task::CheckDecision));
         is_decided
