@@ -5,7 +5,7 @@ use std::fs;
 use bumpalo::Bump;
 use libtest_mimic::Trial;
 use r1ml_elab::Options;
-use r1ml_frontend::{SourceMap, Token, TokenKind, parse};
+use r1ml_frontend::{Parsed, SourceMap, Token, TokenKind, parse};
 
 use crate::{root, trials};
 
@@ -29,13 +29,15 @@ fn a_missing_closer() {
     });
 }
 
+fn parsed<'a>(arena: &'a Bump, text: &str) -> Parsed<'a> {
+    parse(arena, SourceMap::default().add(arena, "slip", text.as_bytes()).unwrap())
+}
+
 /// Checks each program that has one token replaced, for one in `step` of the tokens that have a replacement.
 fn for_each_token(step: usize, replacement: fn(Token, &str) -> Option<String>) {
     for path in PROGRAMS {
         let (arena, text) = (Bump::new(), fs::read_to_string(root().join(path)).unwrap());
-        let parsed =
-            |text: &str| parse(&arena, SourceMap::default().add(&arena, path, text.as_bytes()).unwrap());
-        let slips = parsed(&text).tokens.into_iter().filter_map(|token| {
+        let slips = parsed(&arena, &text).tokens.into_iter().filter_map(|token| {
             let place = token.span.start as usize..token.span.end as usize;
             Some((replacement(token, &text[place.clone()])?, place))
         });
@@ -45,7 +47,7 @@ fn for_each_token(step: usize, replacement: fn(Token, &str) -> Option<String>) {
             let analysis = r1ml::analyse_text(&arena, text.as_bytes(), Options::default());
             let diagnostics = &analysis.outcome.diagnostics;
             assert!(
-                analysis.outcome.program.is_none() && diagnostics.len() == parsed(&text).errors.len(),
+                analysis.outcome.program.is_none() && diagnostics.len() == parsed(&arena, &text).errors.len(),
                 "{path}:\n{}",
                 r1ml::render(&analysis.sources, diagnostics, r1ml::Colour::Off)
             );
