@@ -30,7 +30,7 @@ fn a_fault_spoils_only_the_phrase_around_it() {
         ("a = match x with | A => 1 | B + y => y | C => 3 end", "B + y"),
         ("a = (1, f => 2, 3)", "f => 2"),
         ("a = [1, * 2, 3]", "* 2"),
-        ("a = f 1 (g in 2) 3", "f 1 (g in 2) 3"),
+        ("a = f 1 (g in 2) 3", "g in 2"),
         ("a = f 1 (g ? 2) 3", "g ? 2"),
         ("a = f 1 12px 3", "12px"),
         ("do (a; b ? c; d)", "b ? c"),
@@ -38,8 +38,12 @@ fn a_fault_spoils_only_the_phrase_around_it() {
         ("f x = let y = 1 in fun z => if y then z else y ? z", "y ? z"),
         ("f (x : int) (y : -> int) : int = x", "-> int"),
         ("f (x, 1.5) = x", "1.5"),
-        ("a = f (1 + 2;\nb = 2", "f (1 + 2;"),
+        ("a = f (1 + 2;\nb = 2", "f (1 + 2"),
         ("a = f 1\nb = 2", ""),
+        ("a = match x with | A => f (1 | B => 2 end", "f (1"),
+        ("M = {a = 1; b = f [2; c = 3}", "f [2"),
+        ("M = {a = 1; b = f 2); c = 3}", "f 2)"),
+        ("M = {a = 1}}", ""),
     ] {
         let arena = Bump::new();
         let Parsed { file, errors, .. } = parsed(&arena, text);
@@ -92,6 +96,9 @@ fn much_faulty_text_is_read_quickly() {
         "a = 1\n".repeat(100_000),
         "a = _;".repeat(100_000),
         ") ".repeat(100_000),
+        format!("a = [({}]", "x, ".repeat(100_000)),
+        format!("a = ({})) ?", "(x); ".repeat(50_000)),
+        format!("M = {{{}?}}", "N {}; ".repeat(50_000)),
     ] {
         assert!(count_errors(&text) > 0);
     }

@@ -12,7 +12,7 @@ use crate::{root, trials};
 const PROGRAMS: [&str; 3] = ["examples/folders.r1ml", "examples/grep.r1ml", "examples/sheet.r1ml"];
 
 pub fn trials() -> Vec<Trial> {
-    trials!("slips": a_stray_character, an_absent_operand, a_missing_closer)
+    trials!("slips": a_stray_character, an_absent_operand, a_missing_closer, a_doubled_closer)
 }
 
 fn a_stray_character() {
@@ -27,6 +27,10 @@ fn a_missing_closer() {
     for_each_token(3, |token, _| {
         (token.kind.is_right_bracket() || token.kind == TokenKind::End).then(|| " ".into())
     });
+}
+
+fn a_doubled_closer() {
+    for_each_token(3, |token, text| token.kind.is_closer().then(|| format!("{text} {text}")));
 }
 
 fn parsed<'a>(arena: &'a Bump, text: &str) -> Parsed<'a> {

@@ -160,7 +160,7 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn unclosed(&self, opener: usize, next: usize) -> (Span, SyntaxError) {
+    pub(super) fn unclosed(&self, opener: usize, next: usize) -> (Span, SyntaxError) {
         let opener = self.token(opener);
         (self.end_before(next), SyntaxError::Unclosed { opener: opener.kind, opener_span: opener.span })
     }

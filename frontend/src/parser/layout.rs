@@ -12,7 +12,7 @@ use crate::Span;
 use crate::ast::Name;
 use crate::token::{Kind, Kinds};
 
-const CLOSERS: [Kind; 5] =
+pub(super) const CLOSERS: [Kind; 5] =
     [Kind::RightParenthesis, Kind::RightBracket, Kind::RightBrace, Kind::End, Kind::In];
 
 /// By how many the openers of the file outnumber their closers.
@@ -198,7 +198,8 @@ impl<'a> Parser<'a> {
     pub(super) fn meant_names(&self, tokens: Range<usize>) -> Vec<Name<'a>> {
         let kind = |at: usize| if at < tokens.end { self.token(at).kind } else { Kind::EndOfFile };
         let name = |at| Name { text: self.text(at), span: self.token(at).span };
-        let (mut names, mut is_data, mut is_open) = (Vec::new(), false, tokens.is_empty());
+        let span = self.span_of(tokens.clone());
+        let (mut names, mut is_data, mut is_open) = (Vec::new(), false, span.start == span.end);
         for at in tokens.clone() {
             let before = if at == tokens.start { Kind::Semicolon } else { self.before(at) };
             is_data = kind(at) == Kind::Data || is_data && kind(at) != Kind::Semicolon;

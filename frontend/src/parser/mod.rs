@@ -9,6 +9,7 @@ mod habit;
 mod items;
 mod layout;
 mod pattern;
+mod repair;
 mod spoil;
 mod types;
 
@@ -36,33 +37,15 @@ pub struct Parsed<'a> {
 
 pub fn parse<'a>(arena: &'a Bump, source: Source<'a>) -> Parsed<'a> {
     let lexer::Lexed { tokens, comments, errors } = lexer::lex(source);
-    let end = tokens.len() - 1;
-    let mut parser = Parser {
-        arena,
-        source,
-        tokens,
-        position: 0,
-        fence: end,
-        limit: end,
-        depth: 0,
-        openers: Vec::new(),
-        item: Mark { position: 0, openers: 0, closer: Kind::EndOfFile },
-        follow: Follow::NOTHING,
-        expression_groups: Vec::new(),
-        other_groups: Vec::new(),
-        seals: Vec::new(),
-        errors,
-        halt: None,
-        faults: 0,
-        resumed_at: None,
-        overruns: FxHashMap::default(),
-        last_unclosed: 0,
-        spoiled: Vec::new(),
-        names: None,
-        spared_words: Vec::new(),
-        surplus: Surplus::default(),
-    };
-    let (imports, definitions) = parser.file();
+    let mut parser = Parser::new(arena, source, tokens, errors);
+    let lexical = parser.errors.len();
+    let (mut imports, mut definitions) = parser.file();
+    let mut written = None;
+    if let Some((tokens, mended)) = parser.repair(definitions, lexical) {
+        let errors = [&parser.errors[..lexical], &mended].concat();
+        written = Some(std::mem::replace(&mut parser, Parser::new(arena, source, tokens, errors)).tokens);
+        (imports, definitions) = parser.file();
+    }
     let (spelling, faults) = (parser.spelling(&comments), parser.faults());
     let names: Vec<Name> = faults.iter().flat_map(|&span| parser.names_within(span)).copied().collect();
     let doubtful_names = parser.slice(&names);
@@ -76,7 +59,7 @@ pub fn parse<'a>(arena: &'a Bump, source: Source<'a>) -> Parsed<'a> {
     }
     parser.errors.dedup_by_key(|(span, error)| (span.start, *error == SyntaxError::TooManyErrors));
     let errors = parser.errors.iter().map(|&(span, error)| error.describe(span)).collect();
-    Parsed { file, tokens: parser.tokens, errors }
+    Parsed { file, tokens: written.unwrap_or(parser.tokens), errors }
 }
 
 struct Parser<'a> {
@@ -137,6 +120,40 @@ struct Progress {
 }
 
 impl<'a> Parser<'a> {
+    fn new(
+        arena: &'a Bump,
+        source: Source<'a>,
+        tokens: Vec<Token>,
+        errors: Vec<(Span, SyntaxError)>,
+    ) -> Self {
+        let end = tokens.len() - 1;
+        Parser {
+            arena,
+            source,
+            tokens,
+            position: 0,
+            fence: end,
+            limit: end,
+            depth: 0,
+            openers: Vec::new(),
+            item: Mark { position: 0, openers: 0, closer: Kind::EndOfFile },
+            follow: Follow::NOTHING,
+            expression_groups: Vec::new(),
+            other_groups: Vec::new(),
+            seals: Vec::new(),
+            errors,
+            halt: None,
+            faults: 0,
+            resumed_at: None,
+            overruns: FxHashMap::default(),
+            last_unclosed: 0,
+            spoiled: Vec::new(),
+            names: None,
+            spared_words: Vec::new(),
+            surplus: Surplus::default(),
+        }
+    }
+
     fn spelling(&mut self, comments: &[Comment<'a>]) -> Spelling<'a> {
         self.expression_groups.sort_unstable_by_key(|group| (group.inside, group.brackets.end));
         self.other_groups.sort_unstable_by_key(|group| group.brackets);
