@@ -24,7 +24,11 @@ impl<'a> Subtyper<'_, 'a> {
             {
                 Ok(general)
             }
-            (Type::Forall(..) | Type::Constructor(..), _) | (_, Type::Forall(..) | Type::Constructor(..)) => {
+            (Type::Exception(_), Type::Exception(_)) => {
+                self.unifier.unify(later, earlier, context).map(|_| earlier)
+            }
+            (Type::Forall(..) | Type::Constructor(..) | Type::Exception(_), _)
+            | (_, Type::Forall(..) | Type::Constructor(..) | Type::Exception(_)) => {
                 let (earlier, later) = (self.monomorphic(earlier, context), self.monomorphic(later, context));
                 self.join(earlier, later, context)
             }
@@ -90,7 +94,7 @@ impl<'a> Subtyper<'_, 'a> {
 
     fn monomorphic(&mut self, ty: Ty<'a>, context: Context) -> Ty<'a> {
         match ty {
-            Type::Constructor(..) => self.constructor_as_value(ty, context).0,
+            Type::Constructor(..) | Type::Exception(_) => self.constructor_as_value(ty, context).0,
             _ => self.types_mut().instantiate(ty, context).ty,
         }
     }
