@@ -13,8 +13,6 @@ mod process;
 mod programs;
 mod reference;
 mod runtime;
-mod semantics;
-mod slips;
 mod snapshots;
 mod streams;
 
@@ -31,8 +29,6 @@ fn main() -> ExitCode {
         forwarders::trials,
         passes::trials,
         snapshots::trials,
-        semantics::trials,
-        slips::trials,
         command::trials,
         input::trials,
         budgets::trials,

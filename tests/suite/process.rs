@@ -26,6 +26,7 @@ pub struct Run {
     pub status: i32,
     pub out: String,
     pub err: String,
+    /// Linux counts this process's own peak in a child's, so tests that compile in process live elsewhere.
     pub peak_mib: u64,
 }
 

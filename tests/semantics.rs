@@ -1,11 +1,8 @@
 //! What elaboration records for tools.
 
 use bumpalo::Bump;
-use libtest_mimic::Trial;
 use r1ml_elab::{Options, Semantics};
 use r1ml_frontend::Span;
-
-use crate::trials;
 
 const PROGRAM: &str = "\
 Base = {step = 1};
@@ -18,10 +15,6 @@ stack = Stack.empty;
 text = show [twice not true];
 wrong = norm \"origin\";
 ";
-
-pub fn trials() -> Vec<Trial> {
-    trials!("semantics": types_are_those_at_the_use, names_lead_to_their_definitions, instances_are_listed, nothing_is_recorded_unasked)
-}
 
 /// Gives the test the offset at which the program's text starts.
 fn with_semantics(test: impl FnOnce(&Semantics, u32)) {
@@ -39,6 +32,7 @@ fn place(start: u32, context: &str, word: &str) -> Span {
     Span { start, end: start + word.len() as u32 }
 }
 
+#[test]
 fn types_are_those_at_the_use() {
     with_semantics(|semantics, start| {
         let type_at = |context| semantics.type_at(place(start, context, "").start).unwrap().1;
@@ -50,6 +44,7 @@ fn types_are_those_at_the_use() {
     });
 }
 
+#[test]
 fn names_lead_to_their_definitions() {
     with_semantics(|semantics, start| {
         let definition = |context| semantics.definition_at(place(start, context, "").start);
@@ -61,6 +56,7 @@ fn names_lead_to_their_definitions() {
     });
 }
 
+#[test]
 fn instances_are_listed() {
     with_semantics(|semantics, start| {
         let [_list, element] = semantics.instances_at(place(start, "show [", "").start)[..] else {
@@ -70,6 +66,7 @@ fn instances_are_listed() {
     });
 }
 
+#[test]
 fn nothing_is_recorded_unasked() {
     assert!(
         r1ml::analyse_text(&Bump::new(), PROGRAM.as_bytes(), Options::default()).outcome.semantics.is_none()
