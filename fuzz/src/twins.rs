@@ -23,14 +23,13 @@ pub fn compare_with_twins(program: &str, plan: Plan) -> Result<Verdict, Fault> {
         Seen::Accepted(Some(run)) if reads_early(run) => Values::StayInOrder,
         _ => Values::MayMove,
     };
+    // Finding open goals checks the program once more.
+    let has_instances = plan.wants(Stage::Padded) && !has_open_goal(program);
     let changes = [
         (Stage::Reversed, Change::Reverse(values)),
         (Stage::Shuffled, Change::Shuffle(values)),
         (Stage::Renamed, Change::Rename),
-        (
-            Stage::Padded,
-            Change::Pad(if has_open_goal(program) { Padding::Plain } else { Padding::WithInstances }),
-        ),
+        (Stage::Padded, Change::Pad(if has_instances { Padding::WithInstances } else { Padding::Plain })),
     ];
     for (stage, change) in changes.into_iter().filter(|&(stage, _)| plan.wants(stage)) {
         let Some(twin) = twin(program, change, plan.seed).filter(|twin| twin.text != program) else {

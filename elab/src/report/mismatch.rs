@@ -146,9 +146,7 @@ impl<'a> Reporter<'_, 'a> {
     /// each of its constructors.
     fn is_repeated(&mut self, failure: &Mismatch<'a>, origin: Origin<'a>, env: Env<'a>) -> bool {
         let fault = match (origin, *self.types.follow(failure.actual)) {
-            (_, Type::Data(data)) => {
-                self.types.normalize(data.subject).head_variable().map(|head| self.types.info(head).span)
-            }
+            (_, Type::Data(data)) => self.types.subject_head(data).map(|head| self.types.info(head).span),
             (Origin::Argument(call), _) => Some(call.span),
             (Origin::Operand { call, .. }, _) => Some(call),
             _ => None,

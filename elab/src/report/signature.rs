@@ -103,7 +103,7 @@ impl<'a> Printer<'_, 'a> {
         let Type::Constructor(&Type::Data(data), index) = *self.types.follow(field.ty) else {
             return None;
         };
-        let head = self.types.normalize(data.subject).head_variable()?;
+        let head = self.types.subject_head(data)?;
         (data.variants[index].name == field.name).then_some((head, data))
     }
 

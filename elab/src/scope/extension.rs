@@ -18,10 +18,15 @@ impl<'a> Elaborator<'a> {
     }
 
     pub fn field_of(&mut self, scope: ScopeId, name: &str) -> Option<DefinitionId> {
+        self.inherit_unless_own(scope, name);
+        self.table.field_of(scope, name)
+    }
+
+    /// A name that the scope defines itself needs nothing of its base.
+    pub(super) fn inherit_unless_own(&mut self, scope: ScopeId, name: &str) {
         if self.table[scope].base.is_some() && !self.table[scope].names.contains_key(name) {
             self.inherit(scope);
         }
-        self.table.field_of(scope, name)
     }
 
     /// The fields of a record or signature, in written order.

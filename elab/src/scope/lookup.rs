@@ -58,9 +58,7 @@ impl<'a> Elaborator<'a> {
         let mut passed = Passed::default();
         let mut next = Some(env.scope);
         while let Some(scope) = next.and_then(|scope| self.table.scope_that_may_have(scope, name.text)) {
-            if self.table[scope].base.is_some() && !self.table[scope].names.contains_key(name.text) {
-                self.inherit(scope);
-            }
+            self.inherit_unless_own(scope, name.text);
             if let Some(&id) =
                 self.table[scope].names.get(name.text).filter(|&&id| self.table.may_see(id, env))
             {
@@ -203,7 +201,7 @@ impl<'a> Elaborator<'a> {
         };
         match skip {
             Skip::Values | Skip::ValuesAndModules => !self.types.is_type_of_type(ty),
-            _ => matches!(self.types.follow(ty), Type::Constructor(..) | Type::Exception(_)),
+            _ => self.types.is_constructor(ty),
         }
     }
 }

@@ -46,6 +46,16 @@ impl<'a> Types<'a> {
         self.data[data]
     }
 
+    /// Whether it is the type of a constructor, of a data type or of `exn`.
+    pub fn is_constructor(&self, ty: Ty<'a>) -> bool {
+        matches!(self.follow(ty), Type::Constructor(..) | Type::Exception(_))
+    }
+
+    /// What heads the type that these variants make.
+    pub fn subject_head(&self, data: &Data<'a>) -> Option<Variable> {
+        self.normalize(data.subject).head_variable()
+    }
+
     /// Makes `head` a data type, whose variants are still to come.
     pub fn new_data(&mut self, head: Variable, is_enumeration: bool) -> DataId {
         let data =

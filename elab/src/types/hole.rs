@@ -7,7 +7,7 @@ use r1ml_fc as fc;
 use rustc_hash::FxHashSet;
 
 use super::walk::Seen;
-use super::{Context, Effect, Field, RegionId, Ty, Type, Types, Variable};
+use super::{Context, ERROR, Effect, Field, RegionId, Ty, Type, Types, Variable};
 use crate::grow;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -100,6 +100,11 @@ impl<'a> Types<'a> {
     pub fn assign(&mut self, hole: Hole, ty: Ty<'a>) {
         self.update_hole(hole, HoleState { solution: Some(ty), ..self.hole(hole) });
         self.holes.filled.push(hole);
+    }
+
+    /// Fills the holes of a type with errors, so that nothing more is reported of them.
+    pub fn spoil_holes(&mut self, ty: Ty<'a>) {
+        self.holes_in(ty).into_iter().for_each(|hole| self.assign(hole, ERROR));
     }
 
     /// The holes that have been filled since the last call.

@@ -153,7 +153,7 @@ impl<'a> Elaborator<'a> {
             return Typed { code: self.pass_or_report(place, ty, origin, env), ty, effect: place.effect() };
         }
         let typed = self.forward(place, None, env).unwrap_or_else(|| self.read(place, env));
-        if !matches!(self.types.follow(typed.ty), Type::Constructor(..) | Type::Exception(_)) {
+        if !self.types.is_constructor(typed.ty) {
             return typed;
         }
         let occurrence = self.types.occurrence(typed.ty, env);
@@ -181,7 +181,7 @@ impl<'a> Elaborator<'a> {
             if let (Progress::Done(ty), _) | (_, Some(Typed { ty, .. })) =
                 (self.table[id].ty, self.table[id].job.result)
             {
-                self.types.holes_in(ty).into_iter().for_each(|hole| self.types.assign(hole, ERROR));
+                self.types.spoil_holes(ty);
             }
         }
         self.error_value()

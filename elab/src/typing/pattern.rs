@@ -174,7 +174,7 @@ impl<'a> Elaborator<'a> {
         let errors = self.diagnostics.error_count();
         let conversion = self.coerce(subject, ty, Origin::Pattern, env);
         if self.diagnostics.error_count() > errors || matches!(self.types.follow(subject), Type::Error) {
-            self.types.holes_in(ty).into_iter().for_each(|hole| self.types.assign(hole, ERROR));
+            self.types.spoil_holes(ty);
         }
         conversion
     }

@@ -151,11 +151,7 @@ impl<'a> Elaborator<'a> {
             self.types.each_type_member(member, &mut |_, named| head = named.head_variable());
         }
         let constructed = |ty: &Ty<'a>| match *self.types.follow(ty) {
-            Type::Constructor(&Type::Data(data), _)
-                if self.types.normalize(data.subject).head_variable()? == head? =>
-            {
-                Some(data)
-            }
+            Type::Constructor(&Type::Data(data), _) if self.types.subject_head(data)? == head? => Some(data),
             _ => None,
         };
         if let Some(data) = siblings.iter().find_map(constructed) {

@@ -123,16 +123,12 @@ impl<'a> Interface<'_, 'a> {
         let (_, variables, &Type::Function(function)) = self.types.leading_quantifiers(expected) else {
             return None;
         };
-        let ((head, &[argument]), &[variable]) = (ty.spine(), &variables[..]) else { return None };
-        let name = match head {
-            Type::Builtin(builtin) => builtin.name(),
-            _ => self.types.list_element(ty).map(|_| "list")?,
-        };
+        let (&[argument], &[variable]) = (ty.spine().1, &variables[..]) else { return None };
         let is_proxy = |ty| matches!(self.types.follow(ty), Type::Proxy(_));
         (is_proxy(function.parameter)
             && is_proxy(function.result)
             && self.types.as_variable(argument) == Some(variable))
-        .then(|| self.library_name(name, Usage::Type, at.scope))?
+        .then(|| self.built_in_head(ty, at))?
     }
 
     /// Those of `routes` that end in a module with the fields of `parameter`, at its type `root`.

@@ -49,10 +49,6 @@ impl<'a> Interface<'_, 'a> {
         scope
     }
 
-    pub(super) fn is_constructor(&self, ty: Ty<'a>) -> bool {
-        matches!(self.types.follow(ty), Type::Constructor(..) | Type::Exception(_))
-    }
-
     fn as_exception(&self, field: &Field<'a>) -> Option<&'a [Ty<'a>]> {
         let Type::Exception(arguments) = *self.types.follow(field.ty) else { return None };
         (field.name.starts_with(char::is_uppercase) && !field.implicit).then_some(arguments)
@@ -142,7 +138,7 @@ impl<'a> Interface<'_, 'a> {
         let is_functor = member.has_routes
             && member.record.is_none()
             && !self.is_type_constructor(field.ty)
-            && !self.is_constructor(field.ty);
+            && !self.types.is_constructor(field.ty);
         let around = std::iter::successors(self.owner_of(id), |&inner| self.owner_of(inner));
         let around: Vec<_> =
             around.take_while(|&owner| matches!(self.members[owner].progress, Progress::Fresh)).collect();

@@ -43,18 +43,22 @@ impl<'a> Interface<'_, 'a> {
 
     /// The library need not have elaborated its names for these.
     fn built_in(&mut self, ty: Ty<'a>, at: Position) -> Written<'a, Option<Text>> {
-        let (head, arguments) = ty.spine();
-        let name = match head {
-            Type::Builtin(builtin) => builtin.name(),
-            _ if self.types.list_element(ty).is_some() => "list",
-            _ => return Ok(None),
-        };
-        let Some(name) = self.library_name(name, Usage::Type, at.scope) else { return Ok(None) };
+        let Some(name) = self.built_in_head(ty, at) else { return Ok(None) };
+        let arguments = ty.spine().1;
         let text = self.with_arguments(&name, arguments, at)?;
         Ok(Some(Text::new(
             text,
             if arguments.is_empty() { Precedence::Atom } else { Precedence::Application },
         )))
+    }
+
+    /// How the head of a built-in type is written here.
+    pub(super) fn built_in_head(&mut self, ty: Ty<'a>, at: Position) -> Option<String> {
+        let name = match ty.spine().0 {
+            Type::Builtin(builtin) => builtin.name(),
+            _ => self.types.list_element(ty).map(|_| "list")?,
+        };
+        self.library_name(name, Usage::Type, at.scope)
     }
 
     pub(super) fn library_name(&mut self, name: &str, usage: Usage, scope: ScopeId) -> Option<String> {

@@ -191,7 +191,7 @@ impl<'a> Interface<'_, 'a> {
         for id in self.scopes[scope].members.clone() {
             let member = &self.members[id];
             match member.record {
-                _ if !member.has_routes || self.is_constructor(member.field.ty) => {}
+                _ if !member.has_routes || self.types.is_constructor(member.field.ty) => {}
                 Some(inner) => grow(|| self.demand_types(inner))?,
                 None => self.demand(id).then_some(())?,
             }

@@ -179,7 +179,7 @@ pub(super) fn head_of<'a>(types: &Types<'a>, ty: Ty<'a>) -> Option<Head> {
         Type::Function(_) => Head::Function,
         Type::Exception(_) => Head::Exception,
         Type::Constructor(data, index) if let Type::Data(data) = types.follow(data) => {
-            Head::Constructor(types.normalize(data.subject).head_variable()?, index)
+            Head::Constructor(types.subject_head(data)?, index)
         }
         _ => return None,
     })
