@@ -8,24 +8,25 @@ use crate::value::{Value, bytes, to_count};
 /// A sign, 309 digits, a point and 1100 digits.
 const LONGEST_TEXT: usize = 1411;
 
-/// `fpmath` rounds correctly all but always, where `libm` is often off in the last digit, even at `exp 1`.
-macro_rules! from_fpmath {
-    ($($name:ident = $source:ident($($parameter:ident),*);)*) => {
+/// These give the results of `fpmath`, which rounds correctly all but always, where `libm` is often off in
+/// the last digit, even at `exp 1`.
+macro_rules! functions {
+    ($($source:ident::$name:ident($($parameter:ident),*);)*) => {
         $(pub extern "C" fn $name($($parameter: f64),*) -> f64 {
-            fpmath::$source($($parameter),*)
+            $source::$name($($parameter),*)
         })*
     };
 }
 
-from_fpmath! {
-    floor = floor(x);
-    sin = sin(x);
-    cos = cos(x);
-    tan = tan(x);
-    exp = exp(x);
-    log = ln(x);
-    pow = pow(x, y);
-    atan2 = atan2(y, x);
+functions! {
+    fpmath::floor(x);
+    r1ml_math::sin(x);
+    r1ml_math::cos(x);
+    r1ml_math::tan(x);
+    r1ml_math::exp(x);
+    r1ml_math::log(x);
+    r1ml_math::pow(x, y);
+    r1ml_math::atan2(y, x);
 }
 
 pub unsafe extern "C" fn to_string(number: f64) -> Value {
