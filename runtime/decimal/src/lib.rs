@@ -1,17 +1,60 @@
 //! Decimal text as a float: the one reader that literals, the interpreter and the runtime share.
+//! Also a quick writer for the runtime.
 //!
 //! `str::parse` rounds correctly, but stops reading an exponent once it passes 65,535. That shows only
 //! where as many digits make up for the exponent, so a long text is first cut to one of the same value.
 
 #![no_std]
 
+mod fixed;
+
+pub use fixed::{LONGEST_FIXED, fixed};
+
 /// No float, nor any point halfway between two, has more significant digits than this. So of the later
 /// ones it matters only whether all are zero.
 const DECISIVE_DIGITS: usize = 768;
 
+/// Every whole number of so many digits is a float.
+const EXACT_DIGITS: usize = 15;
+
+/// All that fit in a `u64`.
+const POWERS_OF_TEN: [u64; 20] = {
+    let mut powers = [1; 20];
+    let mut exponent = 1;
+    while exponent < powers.len() {
+        powers[exponent] = 10 * powers[exponent - 1];
+        exponent += 1;
+    }
+    powers
+};
+
 /// The nearest float, for text in the syntax of `str::parse`. Takes linear time and constant space.
 pub fn parse(text: &[u8]) -> Option<f64> {
-    if text.len() <= DECISIVE_DIGITS { parse_short(text) } else { parse_long(text) }
+    if text.len() <= DECISIVE_DIGITS {
+        parse_plain(text).or_else(|| parse_short(text))
+    } else {
+        parse_long(text)
+    }
+}
+
+/// A few digits with no exponent are a quotient of two exact floats, which division rounds correctly.
+/// From Clinger, "How to read floating point numbers accurately".
+fn parse_plain(text: &[u8]) -> Option<f64> {
+    let (is_negative, unsigned) = split_sign(text);
+    if unsigned.len() > EXACT_DIGITS + 1 {
+        return None;
+    }
+    let (mut numerator, mut places) = (0, None);
+    for (index, &byte) in unsigned.iter().enumerate() {
+        match byte {
+            b'0'..=b'9' => numerator = 10 * numerator + i64::from(byte - b'0'),
+            b'.' if places.is_none() => places = Some(unsigned.len() - index - 1),
+            _ => return None,
+        }
+    }
+    let digits = unsigned.len() - usize::from(places.is_some());
+    let magnitude = numerator as f64 / POWERS_OF_TEN[places.unwrap_or(0)] as f64;
+    (1..=EXACT_DIGITS).contains(&digits).then_some(if is_negative { -magnitude } else { magnitude })
 }
 
 fn parse_short(text: &[u8]) -> Option<f64> {
@@ -76,14 +119,32 @@ mod tests {
     use super::*;
 
     #[test]
-    fn both_readers_take_the_same_texts() {
+    fn all_readers_take_the_same_texts() {
         const SYMBOLS: &[u8] = b"019.eE+-_";
         for length in 0..=5 {
             for number in 0..SYMBOLS.len().pow(length) {
                 let symbol = |place| SYMBOLS[number / SYMBOLS.len().pow(place) % SYMBOLS.len()];
                 let text: std::vec::Vec<_> = (0..length).map(symbol).collect();
                 assert_eq!(parse_long(&text).map(f64::to_bits), parse_short(&text).map(f64::to_bits));
+                assert_eq!(parse(&text).map(f64::to_bits), parse_short(&text).map(f64::to_bits));
             }
+        }
+    }
+
+    #[test]
+    fn plain_decimals_are_read_as_the_standard_library_reads_them() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for _ in 0..200_000 {
+            let digits = random.usize(1..20);
+            let mut text: std::vec::Vec<_> = (0..digits).map(|_| random.u8(b'0'..=b'9')).collect();
+            if random.bool() {
+                text.insert(random.usize(..=digits), b'.');
+            }
+            if random.bool() {
+                text.insert(0, b'-');
+            }
+            let expected = parse_short(&text).filter(|_| digits <= EXACT_DIGITS);
+            assert_eq!(parse_plain(&text).map(f64::to_bits), expected.map(f64::to_bits));
         }
     }
 

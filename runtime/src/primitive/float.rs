@@ -1,6 +1,7 @@
 //! Mathematical functions, and floats as text.
 
 use core::fmt::{self, Arguments, Write};
+use core::mem::MaybeUninit;
 
 use super::string;
 use crate::value::{Value, bytes, to_count};
@@ -34,7 +35,11 @@ pub unsafe extern "C" fn to_string(number: f64) -> Value {
 }
 
 pub unsafe extern "C" fn to_fixed(digits: Value, number: f64) -> Value {
-    format(number, format_args!("{number:.*}", to_count(digits)))
+    let digits = to_count(digits);
+    match r1ml_decimal::fixed(number, digits, &mut [0; r1ml_decimal::LONGEST_FIXED]) {
+        Some(text) => string::from_bytes(text),
+        None => format(number, format_args!("{number:.digits$}")),
+    }
 }
 
 pub unsafe extern "C" fn parse(text: Value) -> f64 {
@@ -45,19 +50,20 @@ unsafe fn format(number: f64, arguments: Arguments) -> Value {
     if number.is_nan() {
         return string::from_bytes(b"nan");
     }
-    let mut text = Text { length: 0, bytes: [0; LONGEST_TEXT] };
+    let mut text = Text { length: 0, bytes: &mut [MaybeUninit::uninit(); LONGEST_TEXT] };
     _ = text.write_fmt(arguments);
-    string::from_bytes(&text.bytes[..text.length])
+    string::from_bytes(text.bytes[..text.length].assume_init_ref())
 }
 
-struct Text {
+/// The first `length` bytes are initialised.
+struct Text<'a> {
     length: usize,
-    bytes: [u8; LONGEST_TEXT],
+    bytes: &'a mut [MaybeUninit<u8>],
 }
 
-impl Write for Text {
+impl Write for Text<'_> {
     fn write_str(&mut self, part: &str) -> fmt::Result {
-        self.bytes[self.length..][..part.len()].copy_from_slice(part.as_bytes());
+        self.bytes[self.length..][..part.len()].write_copy_of_slice(part.as_bytes());
         self.length += part.len();
         Ok(())
     }
