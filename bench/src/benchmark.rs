@@ -13,12 +13,16 @@ pub struct Benchmark {
     pub size: Option<u64>,
     pub expected: Option<Vec<u8>>,
     pub ocaml_flags: Vec<String>,
+    /// Those of one team are adjacent.
     pub rivals: Vec<Rival>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Rival {
+    /// The `ocamlopt` on the path.
     OCaml,
+    /// OCaml 5.3 with flambda, at `-O3`.
+    Flambda,
     C,
     Twin,
     /// The program itself, at a size so many times smaller.
@@ -57,7 +61,7 @@ impl Benchmark {
             mark(name).map(|text| parse(text).ok_or_else(refusal)).transpose()
         };
 
-        let mut rivals = vec![Rival::OCaml, Rival::C, Rival::Twin];
+        let mut rivals = vec![Rival::OCaml, Rival::Flambda, Rival::C, Rival::Twin];
         rivals.retain(|rival| source.with_extension(rival.extension()).exists());
         let size = number("SIZE")?;
         match (number("SCALE")?, size) {
@@ -76,9 +80,17 @@ impl Benchmark {
 }
 
 impl Rival {
+    /// Of the rivals that share this name, only the best counts.
+    pub fn team(self) -> String {
+        match self {
+            Rival::OCaml | Rival::Flambda => "OCaml".into(),
+            _ => self.to_string(),
+        }
+    }
+
     fn extension(self) -> &'static str {
         match self {
-            Rival::OCaml => "ml",
+            Rival::OCaml | Rival::Flambda => "ml",
             Rival::C => "c",
             Rival::Twin => TWIN_EXTENSION,
             Rival::Smaller(_) => "r1ml",
@@ -90,6 +102,7 @@ impl fmt::Display for Rival {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self {
             Rival::OCaml => f.pad("ocamlopt"),
+            Rival::Flambda => f.pad("flambda"),
             Rival::C => f.pad("gcc -O2"),
             Rival::Twin => f.pad("twin"),
             Rival::Smaller(scale) => f.pad(&format!("size/{scale}")),
@@ -119,7 +132,7 @@ mod tests {
         let benchmarks = Benchmark::find(&Path::new(env!("CARGO_MANIFEST_DIR")).join("programs")).unwrap();
         assert!(benchmarks.iter().all(|benchmark| benchmark.expected.is_some() && benchmark.size.is_some()));
         let fib = benchmarks.iter().find(|benchmark| benchmark.source.ends_with("fib.r1ml")).unwrap();
-        assert_eq!(fib.rivals, [Rival::OCaml, Rival::C]);
+        assert_eq!(fib.rivals, [Rival::OCaml, Rival::Flambda, Rival::C]);
     }
 
     #[test]
