@@ -122,8 +122,7 @@ primitives! {
     Pure FloatGreaterOrEqual(FLOAT, FLOAT) -> BOOL;
     Pure FloatAbs(FLOAT) -> FLOAT;
     Pure FloatSqrt(FLOAT) -> FLOAT;
-    /// This and the next seven give what the `fpmath` crate gives, on every target.
-    Pure FloatFloor(FLOAT) -> FLOAT;
+    /// This and the next six give what the `fpmath` crate gives, on every target.
     Pure FloatSin(FLOAT) -> FLOAT;
     Pure FloatCos(FLOAT) -> FLOAT;
     Pure FloatTan(FLOAT) -> FLOAT;
@@ -161,6 +160,11 @@ primitives! {
     Impure BytesSet(BYTES, INT, CHAR) -> UNIT;
     /// The source and its start, the target and its start, and a length. Checked.
     Impure BytesBlit(STRING, INT, BYTES, INT, INT) -> UNIT;
+    /// As `StringSub`.
+    Impure BytesSub(BYTES, INT, INT) -> STRING;
+    /// The first index of a byte from a start to before a stop, or else the stop. Needs those in range. It
+    /// is impure so that it may search frozen bytes that will change.
+    Impure BytesFind(STRING, CHAR, INT, INT) -> INT;
     /// The same bytes without a copy. They must not change while the string is in use.
     Impure BytesFreeze(BYTES) -> STRING;
 
@@ -179,6 +183,11 @@ primitives! {
     /// Makes a cell keep nothing alive. Needs an index in range, and that the cell is not read before it
     /// is set again.
     Impure ArrayVacate(ARRAY, INT) -> UNIT;
+
+    /// Its argument. As the condition of an `if`, it tells the optimiser that this seldom holds.
+    Pure Seldom(BOOL) -> BOOL;
+    /// Its argument, of which the optimiser then knows no number, length or function.
+    Impure Opaque(A) -> A;
 
     Pure Raise(EXN) -> A;
     /// Calls the `describe` of the exception's tag.

@@ -37,17 +37,16 @@ entries! {
     collecting allocate_large = heap::allocate_for_old_values;
 
     collecting ArrayMake = array::make;
+    collecting ImmediateArrayMake = array::make_immediates;
     collecting FloatArrayMake = array::make_floats;
 
     collecting BytesMake = string::make;
     plain BytesBlit = string::blit;
+    plain BytesFind = string::find;
     collecting StringSub = string::sub;
     collecting StringConcatenate = string::concatenate;
-    plain StringEqual = string::equal;
-    plain StringCompare = string::compare;
     plain StringHash = string::hash;
 
-    plain FloatFloor = float::floor;
     plain FloatSin = float::sin;
     plain FloatCos = float::cos;
     plain FloatTan = float::tan;

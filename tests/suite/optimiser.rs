@@ -3,7 +3,7 @@
 
 use std::collections::BTreeSet;
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use libtest_mimic::{Failed, Trial};
 
@@ -21,6 +21,8 @@ fn check(main: &Path) -> Result<(), Failed> {
     if marks.is_empty() {
         return Err("it has no `#:` mark".into());
     }
+    let scratch = Scratch::new();
+    let main = &with_hidden_arrays(main, &scratch)?;
     let (plain, optimised) = (emit(main, &["-O0"])?, emit(main, &[])?);
     let code = reached_from_work(&optimised)?;
     for (verb, text) in marks {
@@ -36,6 +38,24 @@ fn check(main: &Path) -> Result<(), Failed> {
         }
     }
     Ok(())
+}
+
+/// A copy of a case in which nothing is known of what `Array.make 1` holds. Cases pass `work` through that,
+/// and otherwise it would be inlined and worked out for the arguments that it gets.
+fn with_hidden_arrays(main: &Path, scratch: &Scratch) -> Result<PathBuf, Failed> {
+    let folder = main.parent().ok_or("a case is in a folder")?;
+    let files = match main.ends_with("main.r1ml") {
+        true => {
+            fs::read_dir(folder)?.map(|entry| entry.map(|entry| entry.path())).collect::<Result<_, _>>()?
+        }
+        false => vec![main.to_path_buf()],
+    };
+    let copy_of = |file: &Path| scratch.path(file.strip_prefix(folder).unwrap_or(file));
+    for file in files {
+        let hidden = "(fun x => Sys.opaque (Array.make 1 x)) ";
+        fs::write(copy_of(&file), fs::read_to_string(&file)?.replace("Array.make 1 ", hidden))?;
+    }
+    Ok(copy_of(main))
 }
 
 fn emit(main: &Path, flags: &[&str]) -> Result<String, Failed> {

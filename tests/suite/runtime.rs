@@ -142,7 +142,8 @@ fn statistics_count_collections() {
     for ran in on_both_targets(&build(CHURNING), "R1ML_GC_STATS=1 R1ML_NURSERY_SIZE=1M") {
         let (allocated, collections) = (statistic(&ran, "allocated"), statistic(&ran, "minor collections"));
         assert!(
-            allocated >= 100 * 100_000 * 24 / 1024 && collections.abs_diff(allocated / 1024) < 5,
+            // The last cell of each list may be a constant.
+            allocated >= 100 * 99_999 * 24 / 1024 && collections.abs_diff(allocated / 1024) < 5,
             "{ran:?}"
         );
         assert!(

@@ -51,7 +51,9 @@ impl<'a> Eraser<'a> {
             None => format!("{}.fun", self.frame.name.trim_end_matches(".fun")),
         };
         let has_link = name.is_none() && self.survey.relay(term).is_some();
-        let function = self.program.functions.push(Function { name: text, body: Body::default(), has_link });
+        let is_polymorphic = matches!(*term, Term::Lambda { ty, .. } if self.is_open(ty));
+        let function = Function { name: text, body: Body::default(), has_link, is_polymorphic };
+        let function = self.program.functions.push(function);
         let lifted = Lifted { function, captures, arity: self.parameters(term).0.len().max(1) };
         self.lifted.insert(term, lifted.clone());
         self.pending.push(Pending { lifted: lifted.clone(), term, name });

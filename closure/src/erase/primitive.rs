@@ -21,8 +21,9 @@ impl<'a> Eraser<'a> {
             .collect();
         self.check(primitive, &operands);
         let access = match primitive {
-            IntToChar | Ordinal | BytesFreeze => return operands[0],
+            IntToChar | Ordinal | BytesFreeze | Seldom => return operands[0],
             ArrayEmpty => return self.program.constants.add(Constant::EmptyArray),
+            Opaque => return self.emit(Operation::Primitive(primitive), operands, element),
             BytesLength => return self.operate(StringLength, operands),
             Raise | Exit | Abort | StackLeave => {
                 match primitive {
@@ -61,7 +62,7 @@ impl<'a> Eraser<'a> {
             }
             (ArrayGet | ArraySet, &[array, index, ..]) => self.check_index(ArrayLength, array, index),
             (BytesMake | ArrayMake, &[size, ..]) => self.check_order(Atom::Int(0), size),
-            (StringSub, &[string, start, count]) => {
+            (StringSub | BytesSub, &[string, start, count]) => {
                 self.check_order(Atom::Int(0), count);
                 self.check_range(string, start, count);
             }

@@ -139,14 +139,8 @@ impl<'a> Walk<'a> {
             }),
             Term::Types { data, body, .. } => {
                 for data in data {
-                    let is_enumeration = data.variants.iter().all(|variant| variant.arguments.is_empty());
-                    let representation = match data.variants {
-                        _ if is_enumeration => Representation::IMMEDIATE,
-                        [_] => Representation::POINTER,
-                        _ => Representation::DATA,
-                    };
                     let known = self.survey.data_types.entry(data.name).or_default();
-                    *known = *known | representation;
+                    *known = *known | super::types::of_data(data.variants);
                 }
                 self.term(body);
             }

@@ -68,8 +68,10 @@ impl<'a> Eraser<'a> {
         let term = self.after_definitions(term);
         deeper(|| match (*term, destination) {
             (Term::If { condition, then, otherwise, .. }, _) => {
+                let is_seldom = matches!(condition.erased(), Term::Primitive(Primitive::Seldom, ..));
                 let condition = self.value_as(condition, Representation::IMMEDIATE);
                 let other = self.branch(condition);
+                self.frame.body.blocks[self.frame.current].is_seldom = is_seldom;
                 self.deliver(then, destination);
                 self.frame.current = other;
                 self.deliver(otherwise, destination);
@@ -186,6 +188,9 @@ impl<'a> Eraser<'a> {
         let index = Atom::Int(constructor.index as i64);
         if arguments.is_empty() {
             return index;
+        }
+        if let [1] = constructor.arities {
+            return self.value(arguments[0]);
         }
         let (shape, first) = layout(constructor);
         let mut parts = vec![index; first];

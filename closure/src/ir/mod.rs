@@ -10,7 +10,7 @@ mod routine;
 mod verify;
 
 use cranelift_entity::{PrimaryMap, entity_impl};
-pub use r1ml_layout::Header;
+pub use r1ml_layout::{Header, Kind};
 pub use routine::Routine;
 pub(crate) use verify::verify;
 
@@ -107,6 +107,9 @@ pub enum Instruction {
     StoreGlobal(GlobalId, Operand),
     /// A new heap block with these words or floats as its payload, of any length. May collect.
     Allocate(Variable, Header, Vec<Operand>),
+    /// A new block of this kind, with so many bytes, and this word or float in all its payload. The size is
+    /// not negative, and so small that the block is young. May collect.
+    AllocateFilled(Variable, Kind, Operand, Operand),
     /// Defines the results. An exception passes on to this function's caller.
     Call(Vec<Variable>, Call),
     /// Defines the result, if the routine has one. Never raises.
@@ -184,6 +187,8 @@ pub enum Comparison {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Unary {
+    /// Reverses the order of a word's bytes.
+    SwapBytes,
     FloatNegate,
     FloatAbs,
     FloatSqrt,
@@ -202,6 +207,11 @@ pub enum Binary {
     /// Signed and truncating, like `Remainder`. The divisor is not 0, and the quotient fits.
     Divide,
     Remainder,
+    /// Of operands from 0 to 2^32 - 1, like `NarrowRemainder`.
+    NarrowDivide,
+    NarrowRemainder,
+    /// The upper word of an unsigned product.
+    MultiplyHigh,
     And,
     Or,
     Xor,
@@ -212,6 +222,18 @@ pub enum Binary {
     FloatSubtract,
     FloatMultiply,
     FloatDivide,
+}
+
+impl Unary {
+    /// The types of the operand and of the result.
+    pub fn types(self) -> (Type, Type) {
+        match self {
+            Unary::SwapBytes => (Type::Word, Type::Word),
+            Unary::WordToFloat => (Type::Word, Type::Float),
+            Unary::FloatToWord => (Type::Float, Type::Word),
+            Unary::FloatNegate | Unary::FloatAbs | Unary::FloatSqrt => (Type::Float, Type::Float),
+        }
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -259,7 +281,9 @@ macro_rules! operand_visitors {
             pub fn $name(&$($mutable)? self, mut visit: impl FnMut(&$($mutable)? Operand)) {
                 match self {
                     Instruction::Unary(_, _, operand) | Instruction::StoreGlobal(_, operand) => visit(operand),
-                    Instruction::Binary(_, _, left, right) => [left, right].into_iter().for_each(visit),
+                    Instruction::Binary(_, _, left, right) | Instruction::AllocateFilled(_, _, left, right) => {
+                        [left, right].into_iter().for_each(visit)
+                    }
                     Instruction::Select(_, Condition(_, left, right), then, otherwise) => {
                         [left, right, then, otherwise].into_iter().for_each(visit)
                     }
@@ -326,6 +350,7 @@ impl Instruction {
             | Instruction::Load(result, _)
             | Instruction::LoadNarrow(result, ..)
             | Instruction::LoadGlobal(result, _)
+            | Instruction::AllocateFilled(result, ..)
             | Instruction::Allocate(result, ..) => std::slice::from_ref(result),
             Instruction::Call(results, _) => results,
             Instruction::Routine(result, ..) => result.as_slice(),

@@ -79,6 +79,9 @@ impl Text<'_> {
             Instruction::Allocate(_, kind, words) => {
                 format!("allocate {}({})", header(*kind), self.operands(words))
             }
+            Instruction::AllocateFilled(_, kind, size, fill) => {
+                format!("allocate {}[{}] of {}", lower_case(kind), self.operand(*size), self.operand(*fill))
+            }
             Instruction::Call(_, call) => format!("call {}", self.call(call)),
             Instruction::Routine(_, routine, operands) => {
                 format!("routine {}({})", routine.name(), self.operands(operands))
@@ -144,6 +147,7 @@ impl Text<'_> {
 
 fn header(header: Header) -> String {
     use r1ml_layout::Kind::*;
-    let kind = [Values, Mixed, Float, Floats].into_iter().find(|&kind| header.is(kind)).unwrap_or(Bytes);
+    let kind =
+        [Values, Mixed, Float, Floats, Immediates].into_iter().find(|&kind| header.is(kind)).unwrap_or(Bytes);
     if header.tag() == 0 { lower_case(&kind) } else { format!("{}#{}", lower_case(&kind), header.tag()) }
 }

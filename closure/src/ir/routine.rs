@@ -38,17 +38,17 @@ macro_rules! routines {
 routines! {
     /// A block of `Kind::Values`, whatever the value is. The length may be 0, or beyond any memory.
     ArrayMake(Word, Value) -> Value;
+    /// A block of `Kind::Immediates`.
+    ImmediateArrayMake(Word, Word) -> Value;
     /// A block of `Kind::Floats`.
     FloatArrayMake(Word, Float) -> Value;
     BytesMake(Word) -> Value;
     BytesBlit(Value, Word, Value, Word, Word);
+    BytesFind(Value, Word, Word, Word) -> Word;
     StringSub(Value, Word, Word) -> Value;
     StringConcatenate(Value, Value) -> Value;
-    StringEqual(Value, Value) -> Word;
-    StringCompare(Value, Value) -> Word;
     StringHash(Value) -> Word;
 
-    FloatFloor(Float) -> Float;
     FloatSin(Float) -> Float;
     FloatCos(Float) -> Float;
     FloatTan(Float) -> Float;

@@ -4,7 +4,7 @@ use cranelift_entity::SecondaryMap;
 
 use super::{
     Address, Binary, BlockId, Call, Callee, Comparison, Condition, Function, Instruction, Operand, Program,
-    Terminator, Type, Unary, Variable,
+    Terminator, Type, Variable,
 };
 use crate::graph::Dominators;
 
@@ -66,8 +66,7 @@ impl Checker<'_> {
         let types = |variables: &[Variable]| self.types(variables);
         match *instruction {
             Instruction::Unary(result, operator, operand) => {
-                let from = if operator == Unary::WordToFloat { Word } else { Float };
-                let to = if operator == Unary::FloatToWord { Word } else { Float };
+                let (from, to) = operator.types();
                 self.fit(&[operand], &[from]) && types(&[result]) == [to]
             }
             Instruction::Binary(result, operator, left, right) => {
@@ -90,6 +89,9 @@ impl Checker<'_> {
             Instruction::StoreGlobal(global, value) => self.fit(&[value], &[self.program.globals[global]]),
             Instruction::Allocate(result, header, ref words) => {
                 types(&[result]) == [Value] && header.size() == words.len() as u64 * r1ml_layout::WORD
+            }
+            Instruction::AllocateFilled(result, _, size, _) => {
+                types(&[result]) == [Value] && self.fit(&[size], &[Word])
             }
             Instruction::Call(ref results, ref call) => self.call(call, &types(results)),
             Instruction::Routine(result, routine, ref operands) => {

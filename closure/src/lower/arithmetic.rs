@@ -4,9 +4,9 @@ use r1ml_fc::Primitive;
 use r1ml_layout::WORD;
 
 use super::Code;
-use super::builder::{Builder, FALSE, Untagged};
+use super::builder::{Builder, FALSE, Untagged, field};
 use crate::ir::Binary::{self, *};
-use crate::ir::{Address, Comparison, Condition, Header, Instruction, Operand, Routine, Type, Unary};
+use crate::ir::{Address, Comparison, Condition, Header, Instruction, Kind, Operand, Routine, Type, Unary};
 use crate::middle::{Atom, Operation, Variable};
 
 const ONE: Operand = Operand::Word(1);
@@ -19,6 +19,11 @@ impl Builder<'_, '_> {
             Operation::IsBlock => {
                 let value = self.word(operands[0]);
                 return Some(Condition(Comparison::Equal, self.binary(And, value, ONE), Operand::Word(0)));
+            }
+            Operation::IsClosure(function, count) => {
+                let closure = self.operand(operands[0], Type::Value);
+                let code = Operand::Function(self.lowerer.code(Code::Entry(function, count as usize)));
+                return Some(Condition(Comparison::Equal, self.load(field(closure, 0), Type::Word), code));
             }
             Operation::InRange => {
                 let limit = match self.untagged.get(&operands[1]) {
@@ -41,7 +46,13 @@ impl Builder<'_, '_> {
             Operation::Primitive(FloatGreaterOrEqual) => (Comparison::FloatLessOrEqual, Type::Float, true),
             _ => return None,
         };
-        let (left, right) = (self.operand(operands[0], ty), self.operand(operands[1], ty));
+        let is_plain = |atom| {
+            matches!(atom, &Atom::Int(_)) || matches!(self.untagged.get(atom), Some(Untagged::Plain(_)))
+        };
+        let (left, right) = match operands.iter().all(is_plain) {
+            true => (self.plain(operands[0]), self.plain(operands[1])),
+            false => (self.operand(operands[0], ty), self.operand(operands[1], ty)),
+        };
         Some(if is_swapped { Condition(comparison, right, left) } else { Condition(comparison, left, right) })
     }
 
@@ -63,20 +74,18 @@ impl Builder<'_, '_> {
                 let shifted = self.apply(shift, Self::word, value, Self::plain, count);
                 return self.binary(Or, shifted, ONE);
             }
+            (IntMultiply, &[value, Atom::Int(factor)])
+                if let Some(&Untagged::Plain(plain)) = self.untagged.get(&value) =>
+            {
+                Untagged::Doubled(self.binary(Multiply, plain, Operand::Word(factor << 1)))
+            }
             (IntMultiply, &[left, right]) => {
                 Untagged::Doubled(self.apply(Multiply, Self::doubled, left, Self::plain, right))
             }
             (IntShiftLeft, &[value, count]) => {
                 Untagged::Doubled(self.apply(ShiftLeft, Self::doubled, value, Self::plain, count))
             }
-            (IntDivide, &[left, right]) => {
-                // The quotient of the least integer and -1 wraps only once it is doubled.
-                let quotient = self.apply(Divide, Self::plain, left, Self::plain, right);
-                Untagged::Doubled(self.binary(ShiftLeft, quotient, ONE))
-            }
-            (IntRemainder, &[left, right]) => {
-                Untagged::Plain(self.apply(Remainder, Self::plain, left, Self::plain, right))
-            }
+            (IntDivide | IntRemainder, &[left, right]) => return self.divide(result, primitive, left, right),
             (IntToFloat, &[value]) => {
                 let value = self.plain(value);
                 return self.unary(Unary::WordToFloat, value);
@@ -91,6 +100,9 @@ impl Builder<'_, '_> {
             (FloatSqrt, &[value]) => return self.float_unary(Unary::FloatSqrt, value),
             (StringLength, &[string]) => self.length(string, 1),
             (ArrayLength, &[array]) => self.length(array, WORD),
+            (StringEqual, &[left, right]) => return self.strings_equal(left, right),
+            (StringCompare, &[left, right]) => return self.compare_strings(left, right),
+            (BytesMake, &[size]) => return self.make_filled(Kind::Bytes, size, Operand::Word(0)),
             (StringGet | BytesGet, &[bytes, index]) => {
                 let address = self.byte(bytes, index);
                 Untagged::Plain(self.define(Type::Word, |result| Instruction::LoadNarrow(result, 1, address)))
@@ -107,7 +119,8 @@ impl Builder<'_, '_> {
                 return FALSE;
             }
             _ => {
-                let routine = Routine::ALL.iter().find(|routine| routine.name() == primitive.name());
+                let name = if primitive == BytesSub { StringSub } else { primitive }.name();
+                let routine = Routine::ALL.iter().find(|routine| routine.name() == name);
                 let routine = *routine.expect("the other primitives are routines");
                 let operands = self.operands(operands, routine.parameters().iter().copied());
                 return self.routine(routine, operands);
@@ -125,7 +138,7 @@ impl Builder<'_, '_> {
         result.map_or(FALSE, Operand::Variable)
     }
 
-    /// Tags the value of a variable, and remembers its earlier form for the rest of the block.
+    /// Tags the value of a variable, and remembers its earlier form until the next call or join.
     pub fn tagged(&mut self, variable: Variable, untagged: Untagged) -> Operand {
         self.untagged.insert(Atom::Variable(variable), untagged);
         let doubled = self.doubled(Atom::Variable(variable));
@@ -144,10 +157,10 @@ impl Builder<'_, '_> {
     }
 
     /// An integer as the word `2n`.
-    fn doubled(&mut self, atom: Atom) -> Operand {
+    pub fn doubled(&mut self, atom: Atom) -> Operand {
         match (atom, self.untagged.get(&atom)) {
             (Atom::Int(value), _) => Operand::Word(value << 1),
-            (_, Some(&Untagged::Plain(plain))) => self.binary(ShiftLeft, plain, ONE),
+            (_, Some(&Untagged::Plain(plain))) => self.binary(Add, plain, plain),
             (_, Some(&Untagged::Doubled(doubled))) => doubled,
             _ => {
                 let word = self.word(atom);
@@ -171,9 +184,8 @@ impl Builder<'_, '_> {
         self.binary(operator, left, right)
     }
 
-    fn unary(&mut self, operator: Unary, operand: Operand) -> Operand {
-        let ty = if operator == Unary::FloatToWord { Type::Word } else { Type::Float };
-        self.define(ty, |result| Instruction::Unary(result, operator, operand))
+    pub fn unary(&mut self, operator: Unary, operand: Operand) -> Operand {
+        self.define(operator.types().1, |result| Instruction::Unary(result, operator, operand))
     }
 
     fn float_unary(&mut self, operator: Unary, value: Atom) -> Operand {
@@ -190,10 +202,13 @@ impl Builder<'_, '_> {
     fn truncate(&mut self, value: Atom) -> Operand {
         let word = self.float_unary(Unary::FloatToWord, value);
         let (least, greatest) = (Operand::Word(i64::MIN >> 1), Operand::Word(i64::MAX >> 1));
-        let is_low = Condition(Comparison::Less, word, least);
-        let word = self.define(Type::Word, |result| Instruction::Select(result, is_low, least, word));
-        let is_high = Condition(Comparison::Less, greatest, word);
-        self.define(Type::Word, |result| Instruction::Select(result, is_high, greatest, word))
+        let fits = Condition(Comparison::LessOrEqual, Operand::Word(0), self.binary(Subtract, word, least));
+        let saturate = |this: &mut Self| {
+            this.function.blocks[this.current].cold = true;
+            let is_low = Condition(Comparison::Less, word, least);
+            this.define(Type::Word, |result| Instruction::Select(result, is_low, least, greatest))
+        };
+        self.choose(fits, Type::Word, |_| word, saturate)
     }
 
     /// The number of elements of so many bytes each.

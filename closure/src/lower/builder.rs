@@ -21,7 +21,7 @@ pub struct Builder<'a, 'l> {
     pub function: Function,
     pub current: BlockId,
     pub values: SecondaryMap<middle::Variable, Lowered>,
-    /// Other forms that some variables of the current block had before they were tagged.
+    /// Other forms that some variables had before they were tagged.
     pub untagged: FxHashMap<Atom, Untagged>,
 }
 
@@ -103,19 +103,27 @@ impl<'a, 'l> Builder<'a, 'l> {
     pub fn choose(
         &mut self,
         condition: Condition,
+        ty: Type,
         then: impl FnOnce(&mut Self) -> Operand,
         otherwise: impl FnOnce(&mut Self) -> Operand,
     ) -> Operand {
-        let [first, second, join] = [(); 3].map(|()| self.sibling());
-        self.end(Terminator::Branch(condition, first, second));
-        self.current = first;
+        let join = self.sibling();
+        let other = self.branch(condition);
         let value = then(self);
         self.end(Terminator::Jump(join, vec![value]));
-        self.current = second;
+        self.current = other;
         let value = otherwise(self);
         self.end(Terminator::Jump(join, vec![value]));
         self.current = join;
-        self.parameter(join, Type::Value)
+        self.parameter(join, ty)
+    }
+
+    /// Goes on where the condition holds, and gives the block for where it does not.
+    pub fn branch(&mut self, condition: Condition) -> BlockId {
+        let [then, otherwise] = [(); 2].map(|()| self.sibling());
+        self.end(Terminator::Branch(condition, then, otherwise));
+        self.current = then;
+        otherwise
     }
 
     /// An atom, as a float or else as a value.

@@ -3,6 +3,7 @@
 use std::iter::repeat;
 
 use cranelift_entity::SecondaryMap;
+use r1ml_fc::Primitive;
 use r1ml_layout::immediate;
 
 use super::builder::{Builder, Lowered};
@@ -43,13 +44,22 @@ impl<'a> Builder<'a, '_> {
         self.start(&mut walk, middle::BlockId::ENTRY, self.current, arguments);
         for (id, block) in body.blocks.iter() {
             self.current = walk.starts[id].expect("a predecessor comes first");
-            self.untagged.clear();
+            // A block that comes straight after its branch is dominated by all that was lowered since the last join.
+            let before = body.blocks.get(middle::BlockId::from_u32(id.as_u32().saturating_sub(1)));
+            if !before
+                .is_some_and(|it| matches!(it.terminator, Terminator::Branch(_, a, b) if a == id || b == id))
+            {
+                self.untagged.clear();
+            }
             for statement in &block.statements {
                 let (result, operands) = (statement.result, &statement.operands[..]);
                 self.values[result] = match self.comparison(statement.operation, operands) {
                     Some(condition) if is_shared[result] => Lowered::Operand(self.truth(condition)),
                     Some(condition) => Lowered::Condition(condition),
                     None => Lowered::Operand(match statement.operation {
+                        Operation::Primitive(Primitive::Opaque) => {
+                            self.operand(operands[0], type_of(body.variables[result]))
+                        }
                         Operation::Primitive(primitive) => self.primitive(result, primitive, operands),
                         _ => self.operation(body, statement),
                     }),
@@ -174,9 +184,8 @@ fn types(body: &Body, block: middle::BlockId) -> impl Iterator<Item = Type> {
 
 /// Whether each variable is used outside its own block.
 fn shared_variables(body: &Body) -> SecondaryMap<Variable, bool> {
-    let (mut homes, mut is_shared) = (SecondaryMap::new(), SecondaryMap::new());
+    let (homes, mut is_shared) = (body.homes(), SecondaryMap::new());
     for (id, block) in body.blocks.iter() {
-        block.variables().for_each(|variable| homes[variable] = id);
         block.visit_atoms(|atom| {
             atom.variable().into_iter().for_each(|used| is_shared[used] |= homes[used] != id)
         });

@@ -3,12 +3,15 @@
 //! A `ref` or an array of floats always holds them unboxed. Code that does not know whether its
 //! elements are floats looks at the block's kind, or when it makes one, at the first element.
 
-use r1ml_layout::{Kind, WORD};
+use r1ml_layout::{Kind, WORD, immediate};
 
 use super::builder::{Builder, FALSE, Untagged, field};
 use super::{part_type, type_of};
-use crate::ir::{Address, Comparison, Condition, Header, Instruction, Operand, Routine, Type};
+use crate::ir::{Address, Binary, Comparison, Condition, Header, Instruction, Operand, Routine, Type};
 use crate::middle::{Access, Atom, Body, Head, Operation, Representation, Statement};
+
+/// In bytes.
+const LARGEST_INLINE: i64 = 256;
 
 impl Builder<'_, '_> {
     /// Lowers any operation but a primitive or a comparison.
@@ -36,6 +39,13 @@ impl Builder<'_, '_> {
                 let tag = self.tag(block);
                 self.tagged(statement.result, Untagged::Plain(tag))
             }
+            Operation::Captured(_, index) => {
+                let closure = self.operand(operands[0], Type::Value);
+                self.load(field(closure, index as usize + 1), stored)
+            }
+            Operation::Natural(primitive, bits) => {
+                self.divide_natural(statement.result, primitive, bits, operands)
+            }
             Operation::Link => self.link(operands[0], stored),
             Operation::Select => {
                 let (condition, ty) = (self.condition(operands[0]), type_of(representation));
@@ -52,13 +62,23 @@ impl Builder<'_, '_> {
                 FALSE
             }
             Operation::Access(access, declared) => {
+                let of_operand = |&value: &Atom| self.lowerer.source.representation(body, value);
                 let element = match (access, operands.last()) {
                     (Access::RefGet | Access::ArrayGet, _) | (_, None) => representation,
-                    (_, Some(&value)) => self.lowerer.source.representation(body, value),
+                    (Access::ArrayOf, _) => {
+                        operands.iter().map(of_operand).fold(Representation::NONE, |a, b| a | b)
+                    }
+                    (_, Some(value)) => of_operand(value),
                 };
-                self.access(access, element & declared, operands)
+                match (access, declared) {
+                    (Access::ArrayMake, Representation::IMMEDIATE) => {
+                        let value = self.word(operands[1]);
+                        self.make_filled(Kind::Immediates, operands[0], value)
+                    }
+                    _ => self.access(access, element & declared, operands),
+                }
             }
-            Operation::Primitive(_) | Operation::InRange | Operation::IsBlock => {
+            Operation::Primitive(_) | Operation::InRange | Operation::IsBlock | Operation::IsClosure(..) => {
                 unreachable!("primitives and comparisons are lowered elsewhere")
             }
         }
@@ -80,34 +100,36 @@ impl Builder<'_, '_> {
             this.convert(result, Type::Value)
         };
         match (access, operands) {
-            (Access::RefMake | Access::ArrayMake, &[.., value]) => {
+            (_, &[.., value]) if access.is_making() => {
                 let value = self.operand(value, Type::Value);
-                self.choose(Condition(Comparison::Overlaps, value, Operand::Word(1)), boxed, |this| {
-                    let is_float = this.has_kind(value, Kind::Float);
-                    this.choose(is_float, unboxed, boxed)
-                })
+                self.choose(
+                    Condition(Comparison::Overlaps, value, Operand::Word(1)),
+                    Type::Value,
+                    boxed,
+                    |this| {
+                        let is_float = this.has_kind(value, Kind::Float);
+                        this.choose(is_float, Type::Value, unboxed, boxed)
+                    },
+                )
             }
             _ => {
                 let block = self.operand(operands[0], Type::Value);
                 let is_unboxed = self.has_kind(block, Kind::Floats);
-                self.choose(is_unboxed, unboxed, boxed)
+                self.choose(is_unboxed, Type::Value, unboxed, boxed)
             }
         }
     }
 
     fn access_as(&mut self, access: Access, element: Type, operands: &[Atom]) -> Operand {
-        let (kind, make_array) = match element {
-            Type::Float => (Kind::Floats, Routine::FloatArrayMake),
-            _ => (Kind::Values, Routine::ArrayMake),
-        };
+        let kind = if element == Type::Float { Kind::Floats } else { Kind::Values };
         let address = match access {
-            Access::RefMake => {
-                let content = self.operand(operands[0], element);
-                return self.allocate(Header::new(kind, 0, WORD), vec![content]);
+            Access::RefMake | Access::ArrayOf => {
+                let contents = self.operands(operands, std::iter::repeat(element));
+                return self.allocate(Header::new(kind, 0, contents.len() as u64 * WORD), contents);
             }
             Access::ArrayMake => {
-                let operands = self.operands(operands, [Type::Word, element]);
-                return self.routine(make_array, operands);
+                let value = self.operand(operands[1], element);
+                return self.make_filled(kind, operands[0], value);
             }
             Access::RefGet | Access::RefSet => field(self.operand(operands[0], Type::Value), 0),
             Access::ArrayGet | Access::ArraySet => self.cell(operands[0], operands[1]),
@@ -116,6 +138,35 @@ impl Builder<'_, '_> {
             return self.load(address, element);
         }
         self.store(address, operands[operands.len() - 1], element)
+    }
+
+    /// An array or bytes of this length. Only a long one takes a call.
+    pub fn make_filled(&mut self, kind: Kind, length: Atom, fill: Operand) -> Operand {
+        let (routine, shift) = match kind {
+            Kind::Bytes => (Routine::BytesMake, 0),
+            Kind::Floats => (Routine::FloatArrayMake, WORD.ilog2()),
+            Kind::Immediates => (Routine::ImmediateArrayMake, WORD.ilog2()),
+            _ => (Routine::ArrayMake, WORD.ilog2()),
+        };
+        let (word, longest) = (self.word(length), LARGEST_INLINE >> shift);
+        let short = |this: &mut Self| {
+            let count = this.plain(length);
+            let size = this.binary(Binary::ShiftLeft, count, Operand::Word(shift.into()));
+            this.define(Type::Value, |result| Instruction::AllocateFilled(result, kind, size, fill))
+        };
+        let long =
+            |this: &mut Self| this.routine(routine, [word, fill][..routine.parameters().len()].to_vec());
+        match length {
+            Atom::Int(length) if (0..=longest).contains(&length) => short(self),
+            Atom::Int(_) => long(self),
+            _ => {
+                let is_short = Condition(Comparison::LessOrEqual, word, Operand::Word(immediate(longest)));
+                self.choose(is_short, Type::Value, short, |this| {
+                    this.function.blocks[this.current].cold = true;
+                    long(this)
+                })
+            }
+        }
     }
 
     pub fn cell(&mut self, array: Atom, index: Atom) -> Address {

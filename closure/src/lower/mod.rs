@@ -5,7 +5,9 @@ mod arithmetic;
 mod builder;
 mod closure;
 mod control;
+mod division;
 mod memory;
+mod string;
 
 use cranelift_entity::{PrimaryMap, SecondaryMap};
 use r1ml_layout::{Kind, WORD, immediate};

@@ -20,6 +20,15 @@ impl Body {
         self.blocks.push(Block { parameters, ..Block::default() })
     }
 
+    /// A block that passes its parameters on to another, for an edge that may not share its target.
+    pub fn add_edge_to(&mut self, target: BlockId) -> BlockId {
+        let parameters: Vec<_> =
+            self.blocks[target].parameters.iter().map(|&it| self.variables[it]).collect();
+        let edge = self.add_block(parameters);
+        self.blocks[edge].terminator = Terminator::Jump(target, self.arguments(edge));
+        edge
+    }
+
     pub fn add_parameter(&mut self, block: BlockId, representation: Representation) -> Atom {
         let parameter = self.variables.push(representation);
         self.blocks[block].parameters.push(parameter);
@@ -157,20 +166,24 @@ impl Body {
         counts
     }
 
-    /// A rough count of machine instructions.
     pub fn size(&self) -> usize {
-        let statement = |statement: &Statement| match statement.operation {
-            Operation::Make(_) => 1 + statement.operands.len(),
-            _ => 1,
-        };
-        let terminator = |terminator: &Terminator| match terminator {
-            Terminator::Call(call) => 2 + call.arguments.len(),
-            Terminator::Switch(_, cases, _) => 1 + cases.len(),
-            Terminator::Branch(..) => 1,
-            _ => 0,
-        };
-        self.statements().map(statement).sum::<usize>()
-            + self.blocks.values().map(|block| terminator(&block.terminator)).sum::<usize>()
+        self.blocks.values().map(Block::size).sum()
+    }
+
+    /// The block that defines each variable.
+    pub fn homes(&self) -> SecondaryMap<Variable, BlockId> {
+        let mut homes = SecondaryMap::with_capacity(self.variables.len());
+        for (id, block) in self.blocks.iter() {
+            block.variables().for_each(|variable| homes[variable] = id);
+        }
+        homes
+    }
+
+    /// Puts atoms in the place of variables, wherever those are used.
+    pub fn substitute(&mut self, values: &SecondaryMap<Variable, Option<Atom>>) {
+        for block in self.blocks.values_mut() {
+            block.visit_atoms_mut(|atom| atom.substitute(values));
+        }
     }
 
     /// Needs arranged blocks, like all that follows.
@@ -178,44 +191,8 @@ impl Body {
         Dominators::of(self.blocks.len(), |block| self.blocks[block].terminator.successors())
     }
 
-    /// Whether each block is a loop's header, and whether it is in a loop.
-    pub fn loops(&self) -> (SecondaryMap<BlockId, bool>, SecondaryMap<BlockId, bool>) {
-        self.loops_through(|_| true)
-    }
-
-    /// The same, for the loops that pass only through some blocks.
-    pub fn loops_through(
-        &self,
-        is_open: impl Fn(BlockId) -> bool,
-    ) -> (SecondaryMap<BlockId, bool>, SecondaryMap<BlockId, bool>) {
-        let (mut is_header, mut is_repeated) = (SecondaryMap::new(), SecondaryMap::new());
-        // The earliest header that a block reaches by only one back edge.
-        let mut earliest = SecondaryMap::with_default(BlockId::new(self.blocks.len()));
-        for (id, block) in self.blocks.iter().rev() {
-            block.terminator.visit_successors(|&next| {
-                if is_open(next) {
-                    is_header[next] |= next <= id;
-                    earliest[id] = earliest[id].min(if next <= id { next } else { earliest[next] });
-                }
-            });
-            is_repeated[id] = earliest[id] <= id;
-        }
-        (is_header, is_repeated)
-    }
-
-    /// The nearest loop header that dominates each block, or else the first block. Between two blocks
-    /// with the same one, the lower runs at most once for each run of the upper.
-    pub fn nearest_headers(&self) -> SecondaryMap<BlockId, BlockId> {
-        let (dominators, (is_header, _)) = (self.dominators(), self.loops());
-        let mut headers = SecondaryMap::with_capacity(self.blocks.len());
-        for id in self.blocks.keys() {
-            headers[id] = if is_header[id] { id } else { headers[dominators.parent(id)] };
-        }
-        headers
-    }
-
     /// Whether each block leads only to an exception or a fatal error, in a function that need not.
-    pub fn cold_blocks(&self) -> SecondaryMap<BlockId, bool> {
+    pub fn doomed_blocks(&self) -> SecondaryMap<BlockId, bool> {
         let mut is_cold = SecondaryMap::with_capacity(self.blocks.len());
         for (id, block) in self.blocks.iter().rev() {
             let mut is_doomed = !matches!(
@@ -226,6 +203,20 @@ impl Body {
             is_cold[id] = is_doomed;
         }
         if is_cold[BlockId::ENTRY] { SecondaryMap::new() } else { is_cold }
+    }
+
+    /// Whether each block is doomed, or seldom reached.
+    pub fn cold_blocks(&self) -> SecondaryMap<BlockId, bool> {
+        let (mut is_cold, mut is_usual) =
+            (self.doomed_blocks(), SecondaryMap::with_capacity(self.blocks.len()));
+        is_usual[BlockId::ENTRY] = true;
+        for (id, block) in self.blocks.iter() {
+            match is_usual[id] && !block.is_seldom {
+                true => block.terminator.visit_successors(|&next| is_usual[next] = true),
+                false => is_cold[id] = true,
+            }
+        }
+        is_cold
     }
 
     /// Drops unreachable blocks, and puts the rest in order.

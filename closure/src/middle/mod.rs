@@ -10,6 +10,7 @@
 
 mod body;
 mod constant;
+mod loops;
 mod operation;
 mod print;
 mod representation;
@@ -18,6 +19,7 @@ mod verify;
 use cranelift_entity::{PrimaryMap, SecondaryMap, entity_impl};
 
 pub use constant::{Constant, Constants};
+pub use loops::Loop;
 pub use operation::{Access, Head, Operation, Shape};
 pub use representation::Representation;
 pub use verify::verify;
@@ -25,7 +27,7 @@ pub use verify::verify;
 pub struct Program {
     pub functions: PrimaryMap<FunctionId, Function>,
     pub constants: Constants,
-    pub globals: PrimaryMap<GlobalId, Representation>,
+    pub globals: Globals,
     /// The size of all bodies before any optimisation.
     pub source_size: usize,
     /// How many values each function keeps across calls only because the simplifier shared them.
@@ -36,15 +38,19 @@ pub struct Program {
     pub uncaught: FunctionId,
 }
 
+pub type Globals = PrimaryMap<GlobalId, Representation>;
+
 #[derive(Clone, Debug, Default)]
 pub struct Function {
     pub name: String,
     pub body: Body,
     /// Whether each of its closures holds, as its first argument, a link for `Operation::Link` to find.
     pub has_link: bool,
+    /// Whether the types of its parameters leave something open.
+    pub is_polymorphic: bool,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Body {
     pub results: Vec<Representation>,
     pub variables: PrimaryMap<Variable, Representation>,
@@ -52,14 +58,16 @@ pub struct Body {
     pub blocks: PrimaryMap<BlockId, Block>,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Block {
     pub parameters: Vec<Variable>,
     pub statements: Vec<Statement>,
     pub terminator: Terminator,
+    /// Whether it is the side of a branch that the library says is seldom taken.
+    pub is_seldom: bool,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Statement {
     pub result: Variable,
     pub operation: Operation,
@@ -81,7 +89,7 @@ pub enum Atom {
     Undefined,
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub enum Terminator {
     Jump(BlockId, Vec<Atom>),
     /// To the first block if the atom is true.
@@ -95,7 +103,7 @@ pub enum Terminator {
     Unreachable,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Call {
     pub callee: Callee,
     pub arguments: Vec<Atom>,
@@ -105,7 +113,7 @@ pub struct Call {
     pub handler: Option<BlockId>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Callee {
     /// With one argument for each parameter.
     Direct(FunctionId),
@@ -158,7 +166,7 @@ impl Program {
 
 impl Function {
     pub fn new(name: String, body: Body) -> Function {
-        Function { name, body, has_link: false }
+        Function { name, body, ..Function::default() }
     }
 }
 
@@ -170,11 +178,20 @@ impl Atom {
         Atom::Int(value.into())
     }
 
+    /// Wraps to 63 bits.
+    pub fn wrapped(value: i64) -> Atom {
+        Atom::Int(value << 1 >> 1)
+    }
+
     pub fn variable(self) -> Option<Variable> {
         match self {
             Atom::Variable(variable) => Some(variable),
             _ => None,
         }
+    }
+
+    pub fn substitute(&mut self, values: &SecondaryMap<Variable, Option<Atom>>) {
+        *self = self.variable().and_then(|variable| values[variable]).unwrap_or(*self);
     }
 
     /// Whether it can be part of a constant.
@@ -258,6 +275,21 @@ impl Block {
     pub fn visit_atoms_mut(&mut self, mut visit: impl FnMut(&mut Atom)) {
         self.statements.iter_mut().flat_map(|statement| &mut statement.operands).for_each(&mut visit);
         self.terminator.visit_atoms_mut(visit);
+    }
+
+    /// A rough count of machine instructions.
+    pub fn size(&self) -> usize {
+        let statement = |statement: &Statement| match statement.operation {
+            Operation::Make(_) | Operation::Access(Access::ArrayOf, _) => 1 + statement.operands.len(),
+            _ => 1,
+        };
+        let terminator = match &self.terminator {
+            Terminator::Call(call) => 2 + call.arguments.len(),
+            Terminator::Switch(_, cases, _) => 1 + cases.len(),
+            Terminator::Branch(..) => 1,
+            _ => 0,
+        };
+        self.statements.iter().map(statement).sum::<usize>() + terminator
     }
 
     /// The variables that it defines.

@@ -12,6 +12,9 @@ pub enum Operation {
     Access(Access, Representation),
     /// Whether the first integer is at least 0 and less than the second, which is not negative.
     InRange,
+    /// `IntDivide` or `IntRemainder`, by a positive constant, of what is not negative and has at most so
+    /// many bits.
+    Natural(Primitive, u8),
     /// The second operand if the first is true, and otherwise the third.
     Select,
     Make(Head),
@@ -23,11 +26,16 @@ pub enum Operation {
     IsBlock,
     /// The number in the `Shape::Variant` of a block.
     Tag,
+    /// Whether a closure is one of this function with so many arguments. No pass may change the parameters
+    /// of functions once there is such a test, or a `Captured`.
+    IsClosure(FunctionId, u32),
+    /// The argument with this index, in a closure of this function.
+    Captured(FunctionId, u32),
     /// The link that a closure holds, or `Atom::NO_LINK`. `erase/relay.rs` says what links are for.
     Link,
     /// Gives a global its only value. Stands at the top level, outside any loop or conditional.
     Define(GlobalId),
-    /// Reads a global that is assigned by `Store`, and so is never an atom.
+    /// Reads a global. One that is assigned by `Store` is never an atom.
     Load(GlobalId),
     Store(GlobalId),
 }
@@ -39,6 +47,8 @@ pub enum Access {
     RefGet,
     RefSet,
     ArrayMake,
+    /// A new array of the operands, of which there is at least one.
+    ArrayOf,
     ArrayGet,
     ArraySet,
 }
@@ -61,6 +71,12 @@ pub enum Shape {
     Flat(u16),
 }
 
+impl Access {
+    pub fn is_making(self) -> bool {
+        matches!(self, Access::RefMake | Access::ArrayMake | Access::ArrayOf)
+    }
+}
+
 impl Operation {
     /// Whether it gives equal results for equal operands, and does nothing else.
     pub fn is_pure(self) -> bool {
@@ -71,12 +87,34 @@ impl Operation {
         }
     }
 
+    /// Whether an earlier result can stand for a later one. A shared string would stay alive from its first
+    /// use to its last, and other blocks are seldom made twice.
+    pub fn is_worth_sharing(self) -> bool {
+        use Primitive::{FloatToFixed, FloatToString, StringConcatenate, StringSub};
+        self.is_pure()
+            && !matches!(
+                self,
+                Operation::Make(_)
+                    | Operation::Primitive(StringConcatenate | StringSub | FloatToString | FloatToFixed)
+            )
+    }
+
+    /// Whether it is an instruction or two on numbers, which may run on any path.
+    pub fn is_quick_arithmetic(self) -> bool {
+        use Primitive::*;
+        let Operation::Primitive(primitive) = self else { return false };
+        matches!(primitive, IntAdd | IntSubtract | IntMultiply | IntNegate | IntToFloat)
+            || matches!(primitive, IntAnd | IntOr | IntXor)
+            || matches!(primitive, IntShiftLeft | IntShiftRight | IntShiftRightLogical)
+            || matches!(primitive, FloatAdd | FloatSubtract | FloatMultiply | FloatNegate | FloatAbs)
+    }
+
     pub fn is_comparison(self) -> bool {
         match self {
             Operation::Primitive(primitive) => {
                 matches!(primitive.signature().result, PrimitiveType::Base(Builtin::Bool))
             }
-            _ => matches!(self, Operation::InRange | Operation::IsBlock),
+            _ => matches!(self, Operation::InRange | Operation::IsBlock | Operation::IsClosure(..)),
         }
     }
 
@@ -92,7 +130,7 @@ impl Operation {
     pub fn is_removable(self) -> bool {
         match self {
             Operation::Access(access, _) => {
-                matches!(access, Access::RefMake | Access::RefGet | Access::ArrayGet)
+                matches!(access, Access::RefMake | Access::RefGet | Access::ArrayOf | Access::ArrayGet)
             }
             Operation::Load(_) | Operation::Primitive(Primitive::BytesGet) => true,
             _ => self.is_pure(),

@@ -101,6 +101,15 @@ impl Program {
         match statement.operation {
             Operation::Primitive(primitive) => format!("{} {operands}", lower_case(&primitive)),
             Operation::Access(access, element) => format!("{}<{element}> {operands}", lower_case(&access)),
+            Operation::Natural(primitive, bits) => {
+                format!("{}<{bits} bits> {operands}", lower_case(&primitive))
+            }
+            Operation::IsClosure(id, count) => {
+                format!("isClosure {}/{count} {operands}", self.function_name(id))
+            }
+            Operation::Captured(id, index) => {
+                format!("captured {}.{index} {operands}", self.function_name(id))
+            }
             Operation::Make(head) => format!("make {}({operands})", self.head(head)),
             Operation::Field(shape, index) => format!("field {shape}.{index} {operands}"),
             Operation::Assign(shape, index) => format!("assign {shape}.{index} {operands}"),

@@ -80,6 +80,9 @@ fn arities(program: &Program, body: &Body, block: &Block) -> Result<(), String> 
     let mut is_right = block.statements.iter().all(|statement| match statement.operation {
         Operation::Make(head) => is_partial(head, &statement.operands),
         Operation::Primitive(primitive) => primitive.signature().parameters.len() == statement.operands.len(),
+        Operation::IsClosure(function, index) | Operation::Captured(function, index) => {
+            exists(function) && (index as usize) < program.arity(function)
+        }
         _ => true,
     });
     block.visit_atoms(|&atom| {

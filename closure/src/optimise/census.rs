@@ -1,7 +1,8 @@
 //! What `main` reaches, and how each function is used.
 
-use cranelift_entity::SecondaryMap;
+use cranelift_entity::{EntityRef, SecondaryMap};
 
+use crate::graph::components;
 use crate::middle::{
     Atom, Call, Callee, Constant, ConstantId, FunctionId, GlobalId, Head, Operation, Program, Statement,
     Terminator,
@@ -30,6 +31,19 @@ impl Census {
         census
     }
 
+    /// The functions that call each other directly, with callees first.
+    pub fn groups(&self, program: &Program) -> Vec<Vec<FunctionId>> {
+        let mut callees = vec![Vec::new(); program.functions.len()];
+        for &function in &self.functions {
+            let calls = program.functions[function].body.calls();
+            callees[function.index()].extend(calls.filter_map(Call::function).map(FunctionId::index));
+        }
+        components(&callees)
+            .into_iter()
+            .map(|group| group.into_iter().map(FunctionId::new).collect())
+            .collect()
+    }
+
     /// Counts what one function mentions. Adds the functions that are new to `found`.
     pub fn count(&mut self, program: &Program, function: FunctionId, found: &mut Vec<FunctionId>) {
         self.functions.push(function);
@@ -52,7 +66,13 @@ impl Census {
     ) {
         atoms.extend(&statement.operands);
         match statement.operation {
-            Operation::Make(head) => self.count_block(head, &statement.operands, found),
+            Operation::Make(head) => self.count_block(head, statement.operands.len(), found),
+            Operation::IsClosure(function, count) => {
+                self.count_block(Head::Closure(function), count as usize, found)
+            }
+            Operation::Captured(function, index) => {
+                self.count_block(Head::Closure(function), index as usize + 1, found)
+            }
             Operation::Load(global) => atoms.push(Atom::Global(global)),
             _ => {}
         }
@@ -86,18 +106,18 @@ impl Census {
                 self.constants.push(id);
                 atoms.extend(program.constants[id].parts());
                 if let Constant::Block(head, parts) = &program.constants[id] {
-                    self.count_block(*head, parts, found);
+                    self.count_block(*head, parts.len(), found);
                 }
             }
             _ => {}
         }
     }
 
-    fn count_block(&mut self, head: Head, parts: &[Atom], found: &mut Vec<FunctionId>) {
+    fn count_block(&mut self, head: Head, parts: usize, found: &mut Vec<FunctionId>) {
         if let Head::Closure(function) = head {
             found.extend(self.is_new(function).then_some(function));
             let least = &mut self.least_captured[function];
-            *least = Some(least.map_or(parts.len(), |least| least.min(parts.len())));
+            *least = Some(least.map_or(parts, |least| least.min(parts)));
         }
     }
 

@@ -1,6 +1,7 @@
 //! The passes over the middle IR, in the order they run.
 
 mod census;
+mod copies;
 mod extract;
 mod flow;
 mod frames;
@@ -10,12 +11,14 @@ mod local;
 mod parameters;
 mod peel;
 mod prune;
+mod ranges;
 mod results;
 mod simplify;
 mod split;
 
+use self::flow::{Flow, Regions};
 use self::simplify::{Stage, simplify};
-use crate::middle::{Body, Program};
+use crate::middle::{Body, Globals, Program};
 
 pub type Pass = (&'static str, fn(&mut Program));
 
@@ -33,17 +36,30 @@ const OPTIMISING: &[Pass] = &[
     ("trim parameters", parameters::trim_parameters),
     ("simplify", |program| simplify(program, Stage::Early)),
     ("trim parameters", parameters::trim_parameters),
+    ("call known closures", flow::call_known_closures),
+    ("fold ranges", ranges::fold_ranges),
+    ("simplify", |program| simplify(program, Stage::Early)),
+    ("fold ranges", ranges::fold_ranges),
     ("simplify", |program| simplify(program, Stage::Early)),
     ("promote global refs", globals::promote_global_refs),
+    ("copy polymorphic functions", copies::copy_polymorphic_functions),
+    ("flatten tuples", flow::flatten_tuples),
     ("narrow representations", flow::narrow_representations),
     ("unpack results", results::unpack_results),
-    ("use ranges", |program| each_body(program, local::use_ranges)),
+    ("use ranges", ranges::use_ranges),
     ("simplify", |program| simplify(program, Stage::Final)),
     ("peel base cases", peel::peel_base_cases),
+    ("peel loops", |program| each_body_with_regions(program, local::peel_loops)),
+    ("share loads", |program| {
+        each_body_with_regions(program, |body, _, regions| local::share_loads(body, regions))
+    }),
     ("simplify", |program| simplify(program, Stage::Final)),
+    ("unbox options", flow::unbox_options),
+    ("make selects", |program| each_body(program, local::make_selects)),
     ("sink", |program| each_body(program, local::sink)),
     ("choose layouts", flow::choose_layouts),
-    ("make selects", |program| each_body(program, local::make_selects)),
+    ("invert loops", |program| each_body(program, local::invert_loops)),
+    ("merge copies", copies::merge_copies),
     FRAMES,
     SPLIT,
 ];
@@ -51,4 +67,13 @@ const OPTIMISING: &[Pass] = &[
 fn each_body(program: &mut Program, change: fn(&mut Body)) {
     let bodies = program.functions.values_mut().map(|function| &mut function.body);
     bodies.filter(|body| !body.blocks.is_empty()).for_each(change);
+}
+
+fn each_body_with_regions(program: &mut Program, change: fn(&mut Body, &Globals, &Regions)) {
+    let mut flow = Flow::of(program);
+    for function in flow.census.functions.clone() {
+        let body = &mut program.functions[function].body;
+        let regions = Regions::of(&mut flow, function, body);
+        change(body, &program.globals, &regions);
+    }
 }

@@ -1,35 +1,35 @@
 //! Most calls of a function that recurses like a tree are base cases, and Cranelift sets up a whole
-//! frame even for those. So such a function is unrolled once if it is small, and its callers try its
-//! quick exits themselves.
+//! frame even for those. So its callers try its quick exits themselves. Any small recursive function is
+//! also unrolled, which saves calls, and the returns that a processor fails to predict in a deep recursion.
 
 use cranelift_entity::{EntityRef, SecondaryMap};
 
 use super::census::Census;
 use super::local::tidy;
-use crate::graph::components;
 use crate::middle::{BlockId, Body, Call, Callee, FunctionId, Program, Terminator};
 
-const LARGEST_UNROLLED: usize = 24;
+/// The greatest sizes of a function that is unrolled once, twice and so on, by the form of its recursion.
+const UNROLLED_TREE: &[usize] = &[60, 16];
+const UNROLLED_CHAIN: &[usize] = &[36, 24, 16];
 /// The greatest size of the code for one exit, and for all.
 const LARGEST_EXIT: usize = 6;
 const LARGEST_PEELED: usize = 12;
 
 pub fn peel_base_cases(program: &mut Program) {
-    let mut callees = vec![Vec::new(); program.functions.len()];
-    for function in Census::of(program).functions {
-        let calls = program.functions[function].body.calls();
-        callees[function.index()].extend(calls.filter_map(Call::function).map(FunctionId::index));
-    }
     let (mut is_member, mut peeled) = (SecondaryMap::new(), SecondaryMap::<FunctionId, Option<Body>>::new());
-    for group in components(&callees) {
-        let group: Vec<_> = group.into_iter().map(FunctionId::new).collect();
+    for group in Census::of(program).groups(program) {
         group.iter().for_each(|&member| is_member[member] = true);
         for &member in &group {
             let body = &mut program.functions[member].body;
-            if !body.blocks.is_empty() && branches(body, &is_member) {
-                peeled[member] = quick_exits(member, body);
-                if body.size() <= LARGEST_UNROLLED {
-                    let original = body.clone();
+            if body.blocks.is_empty() {
+                continue;
+            }
+            let (size, is_tree) = (body.size(), branches(body, &is_member));
+            peeled[member] = if is_tree { quick_exits(member, body) } else { None };
+            let limits = if is_tree { UNROLLED_TREE } else { UNROLLED_CHAIN };
+            if size <= limits[0] && body.calls().any(|call| call.function() == Some(member)) {
+                let original = body.clone();
+                for _ in limits.iter().filter(|&&limit| size <= limit) {
                     inline_calls(body, |callee| (callee == member).then_some(&original));
                 }
             }

@@ -55,7 +55,9 @@ pub fn unpack_results(program: &mut Program) {
             let mut body = std::mem::replace(&mut program.functions[function].body, wrapper);
             convention.encode(program, &mut body);
             redirect_calls(&mut body, &worker_of);
-            program.functions[worker] = Function::new(program.functions[function].name.clone(), body);
+            let original = &program.functions[function];
+            program.functions[worker] =
+                Function { name: original.name.clone(), body, has_link: false, ..*original };
         }
         redirect_calls(&mut program.functions[function].body, &worker_of);
     }

@@ -107,7 +107,7 @@ fn break_long_blocks(body: &mut Body) {
             let block = &mut body.blocks[id];
             let (statements, terminator) =
                 (block.statements.split_off(at), std::mem::take(&mut block.terminator));
-            let rest = body.blocks.push(Block { parameters: Vec::new(), statements, terminator });
+            let rest = body.blocks.push(Block { statements, terminator, ..Block::default() });
             body.blocks[id].terminator = Terminator::Jump(rest, Vec::new());
         }
     }

@@ -6,8 +6,8 @@
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{BlockArg, InstBuilder, Value, types};
 use cranelift_codegen::isa::CallConv;
-use r1ml_closure::ir::{Header, Instruction, Operand, Type};
-use r1ml_layout::{abi, field_offset};
+use r1ml_closure::ir::{Header, Instruction, Kind, Operand, Type};
+use r1ml_layout::{WORD, abi, field_offset};
 
 use super::{Translator, call, flow};
 
@@ -24,7 +24,11 @@ impl Translator<'_> {
             let header = self.word(header.0);
             (self.call_allocate_large(header), 0)
         } else {
-            let Reservation { base, size } = self.reservation.unwrap_or_else(|| self.reserve());
+            let Reservation { base, size } = self.reservation.unwrap_or_else(|| {
+                let size = self.size_of_run();
+                let bytes = self.word(size);
+                Reservation { base: self.reserve(bytes), size }
+            });
             let size = size - header.footprint();
             self.reservation = (size > 0).then_some(Reservation { base, size });
             (base, size as i32)
@@ -38,11 +42,53 @@ impl Translator<'_> {
         if offset == 0 { base } else { self.builder.ins().iadd_imm_s(base, i64::from(offset)) }
     }
 
-    /// Stores to a field or a global, telling the collector first if the value is young.
-    pub(super) fn store_with_barrier(&mut self, base: Value, offset: i32, operand: Operand) {
+    pub(super) fn allocate_filled(&mut self, kind: Kind, size: Operand, fill: Operand) -> Value {
+        let size = self.operand(size);
+        let mut last = size;
+        if kind == Kind::Bytes {
+            last = self.builder.ins().iadd_imm_s(last, WORD as i64 - 1);
+            last = self.builder.ins().band_imm_s(last, -(WORD as i64));
+        }
+        let footprint = self.builder.ins().iadd_imm_s(last, WORD as i64);
+        let base = self.reserve(footprint);
+
+        // An empty block gets one word too, where its header will go.
+        let (fill, [round, next]) = (self.operand(fill), [(); 2].map(|()| self.next_block()));
+        let offset = self.builder.append_block_param(round, types::I64);
+        self.builder.ins().jump(round, &[last.into()]);
+        self.builder.switch_to_block(round);
+        let address = self.builder.ins().iadd(base, offset);
+        self.builder.ins().store(self.access, fill, address, 0);
+        let lower = self.builder.ins().iadd_imm_s(offset, -(WORD as i64));
+        let goes_on = self.builder.ins().icmp_imm_s(IntCC::SignedGreaterThan, lower, 0);
+        self.builder.ins().brif(goes_on, round, &[lower.into()], next, &[]);
+
+        self.builder.switch_to_block(next);
+        let header = self.builder.ins().ishl_imm_u(size, i64::from(Header::SIZE_SHIFT));
+        let header = self.builder.ins().iadd_imm_s(header, Header::new(kind, 0, 0).0 as i64);
+        self.builder.ins().store(self.access, header, base, 0);
+        base
+    }
+
+    /// Stores to a field of a block, or to a global. Tells the collector first if only the value is young.
+    pub(super) fn store_with_barrier(
+        &mut self,
+        block: Option<Value>,
+        base: Value,
+        offset: i32,
+        operand: Operand,
+    ) {
         let value = self.operand(operand);
         if self.function.type_of(operand) == Type::Value {
             let (young, next) = (self.cold_block(), self.next_block());
+            if let Some(block) = block {
+                // What can be assigned is never static, and the other spaces lie above the nursery.
+                let old = self.next_block();
+                let is_young =
+                    self.builder.ins().icmp_imm_s(IntCC::UnsignedLessThan, block, abi::YOUNG_END as i64 - 1);
+                self.builder.ins().brif(is_young, next, &[], old, &[]);
+                self.builder.switch_to_block(old);
+            }
             let distance = self.builder.ins().iadd_imm_s(value, -(abi::YOUNG_START as i64));
             let is_not_young = self.builder.ins().band_imm_s(distance, abi::YOUNG_MASK as i64);
             self.builder.ins().brif(is_not_young, next, &[], young, &[]);
@@ -58,8 +104,8 @@ impl Translator<'_> {
         self.builder.ins().store(self.access, value, base, offset);
     }
 
-    fn reserve(&mut self) -> Reservation {
-        let size = self.size_of_run();
+    /// Gives the start of so many young bytes.
+    fn reserve(&mut self, size: Value) -> Value {
         let roots = self.frame.movable_values();
         let (full, next) = (self.cold_block(), self.next_block());
         let arguments = |base, values: Vec<Value>| {
@@ -88,7 +134,7 @@ impl Translator<'_> {
         }
         self.builder.switch_to_block(next);
         self.builder.ins().set_pinned_reg(base);
-        Reservation { base, size }
+        base
     }
 
     /// The bytes of this allocation and of those that can share its check.
@@ -98,15 +144,15 @@ impl Translator<'_> {
             match instruction {
                 Instruction::Allocate(_, header, _) if size + header.footprint() >= abi::LARGE_SIZE => break,
                 Instruction::Allocate(_, header, _) => size += header.footprint(),
-                _ if flow::is_call(instruction) => break,
+                _ if flow::is_call(instruction) || flow::is_allocation(instruction) => break,
                 _ => {}
             }
         }
         size
     }
 
-    fn below_allocation_pointer(&mut self, size: u64) -> Value {
+    fn below_allocation_pointer(&mut self, size: Value) -> Value {
         let pointer = self.builder.ins().get_pinned_reg(types::I64);
-        self.builder.ins().iadd_imm_s(pointer, -(size as i64))
+        self.builder.ins().isub(pointer, size)
     }
 }

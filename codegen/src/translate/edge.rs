@@ -23,6 +23,8 @@ pub struct Entrance {
     edges: Vec<Edge>,
     /// Once it is: the slot that each variable must be in, and whether it must be passed.
     needs: Option<Vec<(Option<u32>, bool)>>,
+    /// Whether the only branch to the block has gone straight to where the block leads.
+    pub is_bypassed: bool,
 }
 
 #[derive(Clone)]
@@ -42,6 +44,11 @@ impl Translator<'_> {
 
     /// Cranelift lays out the second target of a branch first, so the likelier goes there.
     pub(super) fn conditional(&mut self, condition: Condition, then: BlockId, otherwise: BlockId) {
+        if self.close_loop(condition, then, otherwise, false)
+            || self.close_loop(condition, otherwise, then, true)
+        {
+            return;
+        }
         let likelihood = |block: BlockId| (!self.function.blocks[block].cold, self.loops.depth[block]);
         let inverse = (likelihood(then) >= likelihood(otherwise)).then(|| self.inverse(condition)).flatten();
         let (holds, targets) = match inverse {
@@ -51,6 +58,38 @@ impl Translator<'_> {
         self.branch(&targets, |this, labels| {
             _ = this.builder.ins().brif(holds, labels[0], &[], labels[1], &[])
         });
+    }
+
+    /// If `latch` only jumps back to a loop's header, branches straight there, and says so. Otherwise
+    /// Cranelift would move into it all that only the next round needs, and the jump would stay.
+    fn close_loop(&mut self, condition: Condition, latch: BlockId, exit: BlockId, is_inverted: bool) -> bool {
+        let block = &self.function.blocks[latch];
+        let Terminator::Jump(header, arguments) = &block.terminator else { return false };
+        let Some(needs) = &self.entrances[*header].needs else { return false };
+        // A store ahead of the branch could spoil a slot that the other side needs.
+        let is_stored = |(&variable, need): (&Variable, &(Option<u32>, bool))| {
+            need.0.is_some() && need.0 != self.frame.place(variable).slot
+        };
+        if !block.instructions.is_empty()
+            || block.cold
+            || self.flow.predecessors[latch].len() > 1
+            || self.loops.depth[exit] >= self.loops.depth[latch]
+            || self.flow.live_in[*header].iter().zip(&needs[arguments.len()..]).any(is_stored)
+        {
+            return false;
+        }
+        let Some(goes_on) =
+            (if is_inverted { self.inverse(condition) } else { Some(self.condition(condition)) })
+        else {
+            return false;
+        };
+        let (arguments, label) = (self.operands(arguments), self.label(*header));
+        self.entrances[latch].is_bypassed = true;
+        self.branch(&[exit], |this, labels| {
+            let branch = this.builder.ins().brif(goes_on, label, &[], labels[0], &[]);
+            this.add_edge(*header, Some(branch), &arguments);
+        });
+        true
     }
 
     /// Lets `emit` end the block with branches to the labels of these targets.

@@ -93,7 +93,7 @@ impl Flow {
 }
 
 pub fn is_allocation(instruction: &Instruction) -> bool {
-    matches!(instruction, Instruction::Allocate(..))
+    matches!(instruction, Instruction::Allocate(..) | Instruction::AllocateFilled(..))
 }
 
 fn residents(function: &Function) -> Vec<Variable> {

@@ -37,7 +37,8 @@ impl Translator<'_> {
         let (result, value) = match *instruction {
             Instruction::Unary(result, operator, operand) => (result, self.unary(operator, operand)),
             Instruction::Binary(result, operator, left, right) => {
-                (result, self.binary(operator, left, right))
+                let value = self.binary(operator, left, right);
+                (result, if self.loops.is_used_deeper(result, self.block) { self.pin(value) } else { value })
             }
             Instruction::Select(result, condition, then, otherwise) => {
                 let (holds, then, otherwise) =
@@ -68,6 +69,9 @@ impl Translator<'_> {
                 )
             }
             Instruction::Allocate(result, header, ref payload) => (result, self.allocate(header, payload)),
+            Instruction::AllocateFilled(result, kind, size, fill) => {
+                (result, self.allocate_filled(kind, size, fill))
+            }
             Instruction::Routine(result, routine, ref arguments) => {
                 match (result, self.routine(routine, arguments)) {
                     (Some(result), Some(value)) => (result, value),
@@ -89,13 +93,13 @@ impl Translator<'_> {
                 return;
             }
             Instruction::StoreValue(address, operand) => {
-                let base = self.base(address);
-                return self.store_with_barrier(base, address.offset, operand);
+                let (block, base) = (self.operand(address.base), self.base(address));
+                return self.store_with_barrier(Some(block), base, address.offset, operand);
             }
             Instruction::StoreGlobal(global, operand) => {
                 let address = self.word(self.environment.addresses.globals[global]);
                 if self.environment.program.globals[global] == Type::Value {
-                    return self.store_with_barrier(address, 0, operand);
+                    return self.store_with_barrier(None, address, 0, operand);
                 }
                 let value = self.operand(operand);
                 self.builder.ins().store(self.access, value, address, 0);
@@ -138,6 +142,7 @@ impl Translator<'_> {
         let operand = self.operand(operand);
         let builder = self.builder.ins();
         match operator {
+            Unary::SwapBytes => builder.bswap(operand),
             Unary::FloatNegate => builder.fneg(operand),
             Unary::FloatAbs => builder.fabs(operand),
             Unary::FloatSqrt => builder.sqrt(operand),
@@ -147,14 +152,21 @@ impl Translator<'_> {
     }
 
     fn binary(&mut self, operator: Binary, left: Operand, right: Operand) -> Value {
-        let (left, right) = (self.operand(left), self.operand(right));
+        let (mut left, mut right) = (self.operand(left), self.operand(right));
+        let is_narrow = matches!(operator, Binary::NarrowDivide | Binary::NarrowRemainder);
+        if is_narrow {
+            [left, right] = [left, right].map(|word| self.builder.ins().ireduce(types::I32, word));
+        }
         let builder = self.builder.ins();
-        match operator {
+        let result = match operator {
             Binary::Add => builder.iadd(left, right),
             Binary::Subtract => builder.isub(left, right),
             Binary::Multiply => builder.imul(left, right),
             Binary::Divide => builder.sdiv(left, right),
             Binary::Remainder => builder.srem(left, right),
+            Binary::NarrowDivide => builder.udiv(left, right),
+            Binary::NarrowRemainder => builder.urem(left, right),
+            Binary::MultiplyHigh => builder.umulhi(left, right),
             Binary::And => builder.band(left, right),
             Binary::Or => builder.bor(left, right),
             Binary::Xor => builder.bxor(left, right),
@@ -165,7 +177,8 @@ impl Translator<'_> {
             Binary::FloatSubtract => builder.fsub(left, right),
             Binary::FloatMultiply => builder.fmul(left, right),
             Binary::FloatDivide => builder.fdiv(left, right),
-        }
+        };
+        if is_narrow { self.builder.ins().uextend(types::I64, result) } else { result }
     }
 
     /// The address without its offset.

@@ -15,6 +15,10 @@ pub struct Loops {
     pub at: FxHashMap<BlockId, Loop>,
     /// How many loops each block is in.
     pub depth: SecondaryMap<BlockId, u32>,
+    /// Whether a block's innermost loop leaves the registers alone.
+    is_in_leaf: SecondaryMap<BlockId, bool>,
+    /// The greatest depth at which each variable is used in such a loop.
+    deepest_use: SecondaryMap<Variable, u32>,
 }
 
 #[derive(Default)]
@@ -44,7 +48,21 @@ impl Loops {
                 loops.add(function, flow, header);
             }
         }
+        for (id, block) in function.blocks.iter().filter(|&(id, _)| loops.is_in_leaf[id]) {
+            flow::visit_uses(block, |_, used| {
+                loops.deepest_use[used] = loops.deepest_use[used].max(loops.depth[id])
+            });
+        }
         loops
+    }
+
+    pub fn is_in_leaf_loop(&self, block: BlockId) -> bool {
+        self.is_in_leaf[block]
+    }
+
+    /// Whether a variable that this block defines is used in a loop that the block is not in.
+    pub fn is_used_deeper(&self, variable: Variable, home: BlockId) -> bool {
+        self.deepest_use[variable] > self.depth[home]
     }
 
     fn add(&mut self, function: &Function, flow: &Flow, header: BlockId) {
@@ -70,6 +88,9 @@ impl Loops {
                 found.evicts_all |= calls || self.at.contains_key(&id) && is_tight(id);
                 flow::visit_uses(block, |_, variable| _ = found.uses.insert(variable));
             }
+        }
+        for id in seen.into_iter().filter(|&id| self.depth[id] == 1) {
+            self.is_in_leaf[id] = !found.evicts_all;
         }
         self.at.insert(header, found);
     }

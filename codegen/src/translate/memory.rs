@@ -20,7 +20,7 @@
 //! each path from it reaches `O` with no other access or call on the way, or spins for ever without
 //! one. Nothing else runs while it spins, as fibers switch only in calls.
 
-use cranelift_codegen::ir::{AliasRegionData, Function, MemFlagsData};
+use cranelift_codegen::ir::{AliasRegionData, Function, MemFlagsData, Opcode};
 
 use crate::Error;
 
@@ -40,7 +40,8 @@ pub fn verify(function: &Function) -> Result<(), Error> {
     let mut instructions = function.layout.blocks().flat_map(|block| function.layout.block_insts(block));
     let lacks_region = |&instruction: &_| {
         let flags = function.dfg.insts[instruction].memflags_data(&function.dfg);
-        flags.is_some_and(|flags| flags.alias_region().is_none())
+        function.dfg.insts[instruction].opcode() != Opcode::Bitcast
+            && flags.is_some_and(|flags| flags.alias_region().is_none())
     };
     instructions.find(lacks_region).map_or(Ok(()), |access| {
         Err(Error::internal(format!("`{}` has no alias region", function.dfg.display_inst(access))))

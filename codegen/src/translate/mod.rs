@@ -108,6 +108,9 @@ impl Translator<'_> {
 
     fn translate_block(&mut self, id: BlockId) {
         let block = &self.function.blocks[id];
+        if self.entrances[id].is_bypassed {
+            return;
+        }
         self.block = id;
         if id != BlockId::ENTRY {
             self.enter_block();
@@ -161,7 +164,10 @@ impl Translator<'_> {
         match operand {
             Operand::Variable(variable) => self.frame.value(&mut self.builder.cursor(), variable),
             Operand::Word(word) => self.word(word as u64),
-            Operand::Float(bits) => self.builder.ins().f64const(clif::immediates::Ieee64::with_bits(bits)),
+            Operand::Float(bits) => {
+                let value = self.builder.ins().f64const(clif::immediates::Ieee64::with_bits(bits));
+                if bits != 0 && self.loops.is_in_leaf_loop(self.block) { self.pin(value) } else { value }
+            }
             Operand::Data(data) => self.word(self.environment.addresses.data[data]),
             Operand::Function(function) => {
                 let function = self.import_function(function);
@@ -172,6 +178,13 @@ impl Translator<'_> {
 
     fn operands(&mut self, operands: &[Operand]) -> Vec<Value> {
         operands.iter().map(|&operand| self.operand(operand)).collect()
+    }
+
+    /// The same value, which Cranelift may move out of a loop. It makes a constant, or a sum with one, again
+    /// in every block that uses it (`opts/remat.isle`), but has no rule for a cast that does nothing.
+    fn pin(&mut self, value: Value) -> Value {
+        let ty = self.builder.func.dfg.value_type(value);
+        self.builder.ins().bitcast(ty, MemFlagsData::new(), value)
     }
 
     fn word(&mut self, word: u64) -> Value {

@@ -54,7 +54,6 @@ impl Machine<'_, '_> {
             FloatGreaterOrEqual => truth(a.float() >= b.float()),
             FloatAbs => Float(a.float().abs()),
             FloatSqrt => Float(a.float().sqrt()),
-            FloatFloor => Float(fpmath::floor(a.float())),
             FloatSin => Float(fpmath::sin(a.float())),
             FloatCos => Float(fpmath::cos(a.float())),
             FloatTan => Float(fpmath::tan(a.float())),
@@ -71,7 +70,7 @@ impl Machine<'_, '_> {
 
             StringLength | BytesLength => count(heap.bytes(a).len()),
             StringGet | BytesGet => int((*element(heap.bytes_mut(a), b)?).into()),
-            StringSub => {
+            StringSub | BytesSub => {
                 let part = heap.bytes(a)[range(heap.bytes(a), b, c)?].to_vec();
                 heap.new_bytes(part)
             }
@@ -97,7 +96,12 @@ impl Machine<'_, '_> {
                 heap.bytes_mut(c)[target].copy_from_slice(&source);
                 Value::UNIT
             }
-            BytesFreeze => a,
+            BytesFind => {
+                let (start, stop) = (c.int() as usize, d.int() as usize);
+                let part = heap.bytes(a).get(start..stop).unwrap_or_else(|| stuck("a range of the bytes"));
+                count(part.iter().position(|&byte| byte == b.int() as u8).map_or(stop, |found| start + found))
+            }
+            BytesFreeze | Seldom | Opaque => a,
 
             RefMake => heap.new_block(0, [a].as_slice()),
             RefGet => heap.fields(a)[0],

@@ -3,13 +3,14 @@
 //! Generation is directed by types. The forms that follow the shape of a type are made in Rust, and
 //! all others come from the templates in the `.rules` files, which `template` explains. Every
 //! name is bound once, and every compound expression has brackets, for the shrinker to work on.
-//! A third of the programs are made of statements instead, by `imperative`.
+//! Half of the programs are made of statements instead, by `imperative` or `numeric`.
 
 mod data;
 mod expression;
 mod imperative;
 mod instances;
 mod module;
+mod numeric;
 mod pattern;
 mod show;
 mod template;
@@ -22,7 +23,11 @@ use types::Type;
 /// The same seed always gives the same program.
 pub fn generate(seed: u64) -> String {
     let mut generator = Generator::new(seed);
-    if generator.one_in(3) { generator.imperative_program() } else { generator.program() }
+    match generator.random.usize(..4) {
+        0 => generator.imperative_program(),
+        1 => generator.numeric_program(),
+        _ => generator.program(),
+    }
 }
 
 /// A program that is rich in what the order of definitions could disturb.

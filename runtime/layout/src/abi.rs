@@ -11,6 +11,7 @@ pub const STATICS_START: u64 = 0x1000_0000;
 pub const GLOBALS_START: u64 = 0x3000_0000;
 /// Every young block lies in the gibibyte from here, and the executable lies below.
 pub const YOUNG_START: u64 = 1 << 30;
+pub const YOUNG_END: u64 = 2 * YOUNG_START;
 /// A value is a young block if it has none of these bits once [`YOUNG_START`] is taken from it.
 pub const YOUNG_MASK: u64 = !(YOUNG_START - 1) | 1;
 /// Code that would move the allocation pointer below this must call [`COLLECT`] first.

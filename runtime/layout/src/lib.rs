@@ -38,6 +38,8 @@ pub enum Kind {
     Floats = 9,
     /// A string, or bytes.
     Bytes = 11,
+    /// An array that only ever holds immediates, so that the collector need not read it.
+    Immediates = 13,
 }
 
 /// The first word of a block: its kind in byte 0, its tag in bytes 1 and 2, and above them the size

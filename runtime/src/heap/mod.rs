@@ -24,13 +24,15 @@ use self::large::LargeSpace;
 use self::nursery::Nursery;
 use self::old::OldSpace;
 use self::statistics::Statistics;
-use crate::address_space::MIB;
+use crate::address_space::{KIB, MIB};
 use crate::settings::Settings;
 use crate::start::descriptor;
 use crate::value::{Address, Value, WORD, field, is_young, load, store, words_mut};
 use crate::{Global, budget, fatal, stack, stack_memory};
 
 const LARGE_SIZE: usize = abi::LARGE_SIZE as usize;
+/// From this size, a block with nothing to trace skips the nursery while most of that survives.
+const MEDIUM_SIZE: usize = 2 * KIB;
 /// Between major collections the heap may grow by what is live, and by this much more.
 const HEADROOM: usize = 12 * MIB;
 /// Below this size the heap does not ask what the system can spare.
@@ -46,6 +48,10 @@ struct Heap {
     threshold: usize,
     /// Their size after the last one.
     live: usize,
+    /// What has been promoted since.
+    promoted: usize,
+    /// Their size when spare memory was last given back.
+    trimmed_at: usize,
     chosen_limit: Option<usize>,
     /// What the system will map, for the heap and the stack together.
     mappable: usize,
@@ -61,6 +67,8 @@ static HEAP: Global<Heap> = Global::new(Heap {
     large: LargeSpace::new(),
     threshold: HEADROOM,
     live: 0,
+    promoted: 0,
+    trimmed_at: 0,
     chosen_limit: None,
     mappable: 0,
     stress: false,
@@ -90,7 +98,8 @@ pub unsafe fn initialise(settings: &Settings) {
 #[inline]
 pub unsafe fn allocate(header: Header, roots: &mut [Value]) -> Value {
     let size = header.footprint() as usize;
-    let block = if size >= LARGE_SIZE {
+    let is_tenured = size >= MEDIUM_SIZE && !header.is_traced() && HEAP.get().nursery.is_lasting();
+    let block = if size >= LARGE_SIZE || is_tenured {
         change(|heap| heap.allocate_large(header, roots))
     } else {
         nursery::bump(size).unwrap_or_else(|| change(|heap| heap.collect_and_allocate(size, roots)))
@@ -175,6 +184,7 @@ impl Heap {
         if holds_young || self.stress || self.size() + size > self.threshold {
             self.collect(size, roots);
         }
+        self.trim_if_grown();
         self.statistics.allocated += size;
         self.large.allocate(size).unwrap_or_else(|| self.squeeze(roots, |heap| heap.large.allocate(size)))
     }
@@ -215,7 +225,7 @@ impl Heap {
         } else if is_due {
             self.collect_major(self.stress, roots);
         } else {
-            return;
+            return self.trim_if_grown();
         }
         if self.exceeds_limit(self.size() + incoming) {
             self.collect_for_room(roots);
@@ -264,6 +274,7 @@ impl Heap {
         let before = self.old.size();
         minor::collect(&mut self.old, roots);
         let promoted = self.old.size() - before;
+        self.promoted += promoted;
         self.statistics.note_size(self.size() + self.nursery.size());
         self.nursery.reset(promoted, self.live);
         self.statistics.note_minor(started, used, promoted);
@@ -276,6 +287,7 @@ impl Heap {
         let live = mark::mark(&mut self.old, roots);
         self.large.sweep(self.stress);
         let garbage = self.old.size() - live;
+        self.nursery.note_garbage(core::mem::take(&mut self.promoted), garbage);
         if garbage > if thorough { 0 } else { self.old.size() / 8 } {
             let end = self.old.top;
             compact::compact(&mut self.old, &self.large, roots);
@@ -283,14 +295,25 @@ impl Heap {
                 words_mut(self.old.top, end).fill(POISON);
             }
         }
-        // What the heap will grow into before the next major collection stays mapped.
         self.live = self.size();
-        let spare = self.live + HEADROOM;
-        self.large.trim(spare);
-        self.old.trim(spare + self.nursery.size());
+        self.trim(self.live + HEADROOM);
         // Spacing them by the heap's size keeps stress mode linear.
         self.countdown = 4 + (self.size() + stack::depth()) / 256;
         self.statistics.note_major(started);
+    }
+
+    /// Keeps in each space only what the heap may grow by before the next major collection.
+    unsafe fn trim(&mut self, room: usize) {
+        self.trimmed_at = self.size();
+        self.large.trim(room);
+        self.old.trim(room + self.nursery.size());
+    }
+
+    /// Either space may be the one that grows. What that one takes, the other gives back.
+    unsafe fn trim_if_grown(&mut self) {
+        if self.size() > self.trimmed_at + (self.threshold / 16).max(4 * MIB) {
+            self.trim(self.threshold.saturating_sub(self.size()));
+        }
     }
 
     /// How far a heap with so much live data may grow under a resource limit. Nothing can be collected

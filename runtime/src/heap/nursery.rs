@@ -1,7 +1,10 @@
 //! The nursery: where it is, and how big.
 //!
 //! It starts small enough to stay in the processor's second-level cache, and doubles while much of it
-//! survives. In stress mode it lies wholly below the limit, so that every allocation fails its check.
+//! survives. No size helps with data that lasts, so if most of it survives, it outgrows that cache only
+//! once survivors have been seen to die.
+//!
+//! In stress mode it lies wholly below the limit, so that every allocation fails its check.
 
 use r1ml_layout::abi::{ALLOCATION_LIMIT, YOUNG_START};
 
@@ -15,6 +18,7 @@ use crate::value::{Address, words_mut};
 
 const LIMIT: Address = ALLOCATION_LIMIT as Address;
 const MIN_SIZE: usize = 256 * KIB;
+const CACHED_SIZE: usize = MIB;
 /// The nursery may always grow to the first size. It may grow to the second as fast as what is live,
 /// and to the third a quarter as fast.
 const LEAST_MAX_SIZE: usize = 8 * MIB;
@@ -32,6 +36,10 @@ pub struct Nursery {
     max_size: usize,
     is_fixed: bool,
     calm_collections: usize,
+    /// Whether over half of it survived last time.
+    is_lasting: bool,
+    /// Whether a larger one might have let survivors die.
+    would_filter: bool,
 }
 
 #[inline(always)]
@@ -54,6 +62,8 @@ impl Nursery {
             max_size: 0,
             is_fixed: false,
             calm_collections: 0,
+            is_lasting: false,
+            would_filter: false,
         }
     }
 
@@ -100,15 +110,29 @@ impl Nursery {
         }
         let size = self.size;
         self.calm_collections = if survived < size / 1024 { self.calm_collections + 1 } else { 0 };
-        let max_size = (live + LEAST_MAX_SIZE).min(USUAL_MAX_SIZE).max(live / 4).min(self.max_size);
+        self.is_lasting = survived > size / 2;
+        let useful_size = (live + LEAST_MAX_SIZE).min(USUAL_MAX_SIZE).max(live / 4);
+        let max_size =
+            if self.would_filter || !self.is_lasting { useful_size } else { CACHED_SIZE.max(size) };
+        let max_size = max_size.min(useful_size).min(self.max_size);
+        let tolerated = if size < CACHED_SIZE || self.would_filter { size / 64 } else { size / 16 };
         if self.is_fixed {
-        } else if survived > size / 64 && 2 * size <= max_size {
+        } else if survived > tolerated && 2 * size <= max_size {
             self.resize(2 * size);
         } else if size > MIN_SIZE && (self.calm_collections >= CALM_COLLECTIONS || size > 2 * max_size) {
             self.calm_collections = 0;
             self.resize(size / 2);
         }
         REGISTERS.get().allocation = self.top;
+    }
+
+    /// Learns from a major collection how many bytes had been promoted since the last, and how many were garbage.
+    pub fn note_garbage(&mut self, promoted: usize, garbage: usize) {
+        self.would_filter = garbage > promoted / 4;
+    }
+
+    pub fn is_lasting(&self) -> bool {
+        self.is_lasting
     }
 
     /// Halves an empty nursery for good, if it can be smaller.

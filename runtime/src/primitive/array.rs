@@ -11,6 +11,10 @@ pub unsafe extern "C" fn make(length: Value, element: Value) -> Value {
     fill(array, to_count(length), roots[0])
 }
 
+pub unsafe extern "C" fn make_immediates(length: Value, element: Value) -> Value {
+    fill(allocate(Kind::Immediates, to_count(length), &mut []), to_count(length), element)
+}
+
 pub unsafe extern "C" fn make_floats(length: Value, element: f64) -> Value {
     let array = allocate(Kind::Floats, to_count(length), &mut []);
     fill(array, to_count(length), element.to_bits() as usize)

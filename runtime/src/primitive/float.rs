@@ -12,22 +12,21 @@ const LONGEST_TEXT: usize = 1411;
 /// These give the results of `fpmath`, which rounds correctly all but always, where `libm` is often off in
 /// the last digit, even at `exp 1`.
 macro_rules! functions {
-    ($($source:ident::$name:ident($($parameter:ident),*);)*) => {
+    ($($name:ident($($parameter:ident),*);)*) => {
         $(pub extern "C" fn $name($($parameter: f64),*) -> f64 {
-            $source::$name($($parameter),*)
+            r1ml_math::$name($($parameter),*)
         })*
     };
 }
 
 functions! {
-    fpmath::floor(x);
-    r1ml_math::sin(x);
-    r1ml_math::cos(x);
-    r1ml_math::tan(x);
-    r1ml_math::exp(x);
-    r1ml_math::log(x);
-    r1ml_math::pow(x, y);
-    r1ml_math::atan2(y, x);
+    sin(x);
+    cos(x);
+    tan(x);
+    exp(x);
+    log(x);
+    pow(x, y);
+    atan2(y, x);
 }
 
 pub unsafe extern "C" fn to_string(number: f64) -> Value {

@@ -1,4 +1,4 @@
-//! Strings and bytes. The zeros that pad them let whole words be compared.
+//! Strings and bytes.
 
 use core::ptr;
 
@@ -40,19 +40,21 @@ pub unsafe extern "C" fn concatenate(left: Value, right: Value) -> Value {
     string
 }
 
-pub unsafe extern "C" fn equal(left: Value, right: Value) -> Value {
-    let length = bytes(left).len();
-    from_integer((length == bytes(right).len() && first_difference(left, right, length).is_none()).into())
-}
-
-pub unsafe extern "C" fn compare(left: Value, right: Value) -> Value {
-    let lengths = (bytes(left).len(), bytes(right).len());
-    // Padding sorts before any other byte, and ties with a zero, which the lengths then settle.
-    let (left, right) = match first_difference(left, right, lengths.0.min(lengths.1)) {
-        Some((left, right)) => (left.swap_bytes(), right.swap_bytes()),
-        None => lengths,
-    };
-    from_integer(left.cmp(&right) as isize)
+/// Reads whole words, so it stays within the padding.
+pub unsafe extern "C" fn find(string: Value, byte: Value, start: Value, stop: Value) -> Value {
+    const ONES: usize = usize::MAX / 0xff;
+    let (pattern, start, stop) = (to_count(byte) * ONES, to_count(start), to_count(stop));
+    let (mut index, mut skipped) = (start / WORD, (1 << (8 * (start % WORD))) - 1);
+    while index * WORD < stop {
+        let differences = (load(field(string, index)) ^ pattern) | skipped;
+        // The lowest bit of this is in the first byte that is zero.
+        let zeros = differences.wrapping_sub(ONES) & !differences & (ONES << 7);
+        if zeros != 0 {
+            return from_integer(stop.min(index * WORD + zeros.trailing_zeros() as usize / 8) as isize);
+        }
+        (index, skipped) = (index + 1, 0);
+    }
+    from_integer(stop as isize)
 }
 
 /// FNV-1a, folded to 30 bits.
@@ -78,11 +80,4 @@ unsafe fn allocate(length: usize, roots: &mut [Value]) -> Value {
 #[inline(always)]
 unsafe fn copy(source: Value, from: usize, target: Value, to: usize, length: usize) {
     ptr::copy((field(source, 0) + from) as *const u8, (field(target, 0) + to) as *mut u8, length);
-}
-
-/// The first pair of words that differ, of those that hold so many bytes.
-#[inline(always)]
-unsafe fn first_difference(left: Value, right: Value, length: usize) -> Option<(usize, usize)> {
-    let words = |index| (load(field(left, index)), load(field(right, index)));
-    (0..length.div_ceil(WORD)).map(words).find(|(left, right)| left != right)
 }

@@ -107,6 +107,9 @@ impl<'a> Eraser<'a> {
                         parts.iter().copied(),
                         &mut loaded,
                     ),
+                    Pattern::Construct(Constructor { arities: [1], .. }, parts) => {
+                        row.fresh.push((subject, parts[0]))
+                    }
                     Pattern::Construct(Constructor { arities: [_], .. }, parts) => {
                         let parts = parts.iter().copied().enumerate();
                         self.descend(&mut row, (subject, None), Shape::Tuple, parts, &mut loaded)

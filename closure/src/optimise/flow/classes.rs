@@ -3,7 +3,7 @@
 use cranelift_entity::{PrimaryMap, entity_impl};
 use rustc_hash::FxHashMap;
 
-use crate::middle::{Representation, Shape};
+use crate::middle::{FunctionId, Representation, Shape};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Class(u32);
@@ -32,11 +32,23 @@ pub enum Part {
 pub struct Facts {
     pub representation: Representation,
     pub is_tag_read: bool,
-    /// The least and greatest numbers of arguments that its closures await.
-    pub awaited: Option<(usize, usize)>,
+    pub is_hidden: bool,
+    pub closures: Option<Closures>,
     parts: FxHashMap<Part, Class>,
     merged_into: Option<Class>,
 }
+
+/// What is known of some closures.
+#[derive(Clone)]
+pub struct Closures {
+    /// The least and greatest numbers of arguments that they await.
+    pub awaited: (usize, usize),
+    /// Each function with the number of arguments that it has, unless there are many or they are not known.
+    pub forms: Option<Vec<(FunctionId, usize)>>,
+}
+
+/// With more forms, testing for each in turn is slower than an indirect call.
+const MOST_FORMS: usize = 3;
 
 #[derive(Default)]
 pub struct Classes(PrimaryMap<Class, Facts>);
@@ -84,10 +96,22 @@ impl Classes {
         }))
     }
 
-    /// Notes that a place may hold a closure that awaits a number of arguments within these bounds.
-    pub fn add_closure(&mut self, place: Place, awaited: (usize, usize)) {
+    pub fn add_closures(&mut self, place: Place, closures: Closures) {
         if let Place::Class(class) = place {
-            self.facts(class).absorb(Representation::POINTER, Some(awaited));
+            self.facts(class).absorb(Representation::POINTER, Some(closures));
+        }
+    }
+
+    /// Marks the classes of these places and of all their parts, and forgets which closures are there.
+    pub fn hide(&mut self, places: &[Place]) {
+        let class = |place: &Place| if let Place::Class(class) = *place { Some(class) } else { None };
+        let mut pending: Vec<_> = places.iter().filter_map(class).collect();
+        while let Some(class) = pending.pop() {
+            let facts = self.facts(class);
+            if !std::mem::replace(&mut facts.is_hidden, true) {
+                facts.closures.iter_mut().for_each(|closures| closures.forms = None);
+                pending.extend(facts.parts.values());
+            }
         }
     }
 
@@ -111,7 +135,7 @@ impl Classes {
             let merged =
                 std::mem::replace(&mut self.0[small], Facts { merged_into: Some(large), ..Facts::default() });
             let facts = &mut self.0[large];
-            facts.absorb(merged.representation, merged.awaited);
+            facts.absorb(merged.representation, merged.closures);
             facts.is_tag_read |= merged.is_tag_read;
             pending.extend(
                 merged
@@ -124,8 +148,23 @@ impl Classes {
 }
 
 impl Facts {
-    fn absorb(&mut self, representation: Representation, awaited: Option<(usize, usize)>) {
+    fn absorb(&mut self, representation: Representation, closures: Option<Closures>) {
         self.representation = self.representation | representation;
-        self.awaited = self.awaited.into_iter().chain(awaited).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)));
+        self.closures = self.closures.take().into_iter().chain(closures).reduce(Closures::union);
+    }
+}
+
+impl Closures {
+    fn union(self, other: Closures) -> Closures {
+        let forms = self.forms.zip(other.forms).and_then(|(mut forms, more)| {
+            forms.extend(more);
+            forms.sort_unstable();
+            forms.dedup();
+            (forms.len() <= MOST_FORMS).then_some(forms)
+        });
+        Closures {
+            awaited: (self.awaited.0.min(other.awaited.0), self.awaited.1.max(other.awaited.1)),
+            forms,
+        }
     }
 }

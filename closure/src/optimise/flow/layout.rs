@@ -15,7 +15,7 @@ use crate::middle::{
 use crate::optimise::local::remove_dead_code;
 
 /// The blocks of one class that have one shape.
-type Family = (Class, Shape);
+pub type Family = (Class, Shape);
 
 /// The new shape of a family, and the new index of each field.
 type Layout = (Shape, Vec<u32>);
@@ -62,8 +62,8 @@ pub fn choose_layouts(program: &mut Program) {
             }
             if let Terminator::Call(call) = &mut block.terminator
                 && let Callee::Closure(closure) = call.callee
-                && let Place::Class(class) = flow.place(function, closure)
-                && flow.classes.facts(class).awaited == Some((call.arguments.len(), call.arguments.len()))
+                && let Some(closures) = flow.closures(function, closure)
+                && closures.awaited == (call.arguments.len(), call.arguments.len())
             {
                 call.callee = Callee::Saturated(closure);
             }
@@ -72,9 +72,8 @@ pub fn choose_layouts(program: &mut Program) {
 }
 
 impl Flow {
-    fn family(&mut self, function: FunctionId, atom: Atom, shape: Shape) -> Option<Family> {
-        let Place::Class(class) = self.place(function, atom) else { return None };
-        Some((self.classes.root(class), shape))
+    pub(super) fn family(&mut self, function: FunctionId, atom: Atom, shape: Shape) -> Option<Family> {
+        Some((self.class(function, atom)?, shape))
     }
 
     /// The family and size of every block of data.
@@ -102,14 +101,19 @@ impl Flow {
         blocks.collect()
     }
 
-    /// For each family that has unboxed floats.
-    fn layouts(&mut self, program: &Program) -> FxHashMap<Family, Layout> {
+    /// The size of each family's blocks, if they agree.
+    pub(super) fn sizes(&mut self, program: &Program) -> FxHashMap<Family, Option<usize>> {
         let mut sizes = FxHashMap::default();
         for (family, size) in self.blocks(program) {
             let known = sizes.entry(family).or_insert(Some(size));
             *known = known.filter(|&known| known == size);
         }
-        let layouts = sizes.into_iter().filter_map(|((class, shape), size)| {
+        sizes
+    }
+
+    /// For each family that has unboxed floats.
+    fn layouts(&mut self, program: &Program) -> FxHashMap<Family, Layout> {
+        let layouts = self.sizes(program).into_iter().filter_map(|((class, shape), size)| {
             if shape != Shape::Tuple && self.classes.facts(class).is_tag_read {
                 return None;
             }

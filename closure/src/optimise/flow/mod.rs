@@ -3,40 +3,47 @@
 //! polymorphic function unknown; once that is specialised, this finds them.
 
 mod classes;
+mod closures;
+mod flatten;
 mod layout;
+mod options;
+mod regions;
+mod routes;
 
-use cranelift_entity::SecondaryMap;
-use r1ml_fc::Primitive;
+use cranelift_entity::{EntityRef, SecondaryMap};
 
-use self::classes::{Classes, Part, Place};
+use self::classes::Classes;
 use super::census::Census;
-use crate::lower::MOST_ARGUMENTS;
-use crate::middle::{
-    Access, Atom, BlockId, Callee, Constant, ConstantId, FunctionId, GlobalId, Head, Operation, Program,
-    Representation, Statement, Terminator,
-};
+use crate::middle::{Atom, Constant, ConstantId, FunctionId, Operation, Program, Representation, Statement};
 
+pub use classes::{Class, Part, Place};
+pub use closures::call_known_closures;
+pub use flatten::flatten_tuples;
 pub use layout::choose_layouts;
+pub use options::unbox_options;
+pub use regions::{RegionSet, Regions};
+pub use routes::{Origin, Routes, Site};
 
 /// Narrows every representation to what can arrive there.
 pub fn narrow_representations(program: &mut Program) {
     Flow::of(program).narrow(program);
 }
 
-struct Flow {
-    census: Census,
+pub struct Flow {
+    pub census: Census,
     classes: Classes,
     variables: SecondaryMap<FunctionId, Vec<Place>>,
     results: SecondaryMap<FunctionId, Vec<Place>>,
     globals: Vec<Place>,
     constants: SecondaryMap<ConstantId, Option<Place>>,
     exceptions: Place,
+    hidden: Vec<Place>,
 }
 
 const POINTER: Place = Place::Plain(Representation::POINTER);
 
 impl Flow {
-    fn of(program: &Program) -> Flow {
+    pub fn of(program: &Program) -> Flow {
         let mut classes = Classes::default();
         let mut flow = Flow {
             census: Census::of(program),
@@ -45,6 +52,7 @@ impl Flow {
             globals: program.globals.values().map(|&declared| classes.place(declared)).collect(),
             constants: SecondaryMap::new(),
             exceptions: Place::Class(classes.fresh()),
+            hidden: Vec::new(),
             classes,
         };
         for &function in &flow.census.functions {
@@ -59,22 +67,14 @@ impl Flow {
                 flow.constants[constant] = Some(Place::Class(flow.classes.fresh()));
             }
         }
-        for id in flow.census.constants.clone() {
-            let whole = flow.place(program.main, Atom::Constant(id));
-            let parts = flow.places(program.main, program.constants[id].parts());
-            match program.constants[id] {
-                Constant::Block(head, _) => flow.make(program, head, &parts, whole),
-                Constant::Tag(_) => flow.access(Access::RefMake, &parts, whole),
-                Constant::String(_) | Constant::EmptyArray => {}
-            }
-        }
-        flow.pass(&[flow.exceptions], program, program.uncaught, BlockId::ENTRY);
+        flow.follow_constants(program, &flow.census.constants.clone());
         for function in flow.census.functions.clone() {
             for block in program.functions[function].body.blocks.values() {
                 block.statements.iter().for_each(|statement| flow.statement(program, function, statement));
-                flow.terminator(program, function, &block.terminator);
+                flow.follow_terminator(program, function, &block.terminator);
             }
         }
+        flow.classes.hide(&flow.hidden);
         flow
     }
 
@@ -96,7 +96,7 @@ impl Flow {
             let blocks = program.functions[function].body.blocks.values_mut();
             for statement in blocks.flat_map(|block| &mut block.statements) {
                 if let Operation::Access(access, declared) = &mut statement.operation {
-                    let is_new = matches!(access, Access::RefMake | Access::ArrayMake);
+                    let is_new = access.is_making();
                     let container =
                         if is_new { Atom::Variable(statement.result) } else { statement.operands[0] };
                     let element = self.classes.part(self.place(function, container), Part::Element);
@@ -112,146 +112,68 @@ impl Flow {
             Atom::Int(_) => Place::Plain(Representation::IMMEDIATE),
             Atom::Float(_) => Place::Plain(Representation::FLOAT),
             Atom::Constant(constant) => self.constants[constant].unwrap_or(POINTER),
-            Atom::Global(global) => self.global(global),
+            Atom::Global(global) => self.globals[global.index()],
             Atom::Undefined => Place::Plain(Representation::NONE),
         }
     }
 
-    fn global(&self, global: GlobalId) -> Place {
-        self.globals[global.as_u32() as usize]
-    }
-
-    fn places(&self, function: FunctionId, atoms: &[Atom]) -> Vec<Place> {
-        atoms.iter().map(|&atom| self.place(function, atom)).collect()
-    }
-
     fn statement(&mut self, program: &Program, function: FunctionId, statement: &Statement) {
-        let operands = self.places(function, &statement.operands);
+        if self.follow_statement(program, function, statement) {
+            return;
+        }
         let result = self.place(function, Atom::Variable(statement.result));
-        match statement.operation {
-            Operation::Make(head) => self.make(program, head, &operands, result),
-            Operation::Field(shape, index) => self.load(operands[0], Part::Field(shape, index), result),
-            Operation::Assign(shape, index) => {
-                self.store(operands[1], operands[0], Part::Field(shape, index))
-            }
-            Operation::Access(access, _) => self.access(access, &operands, result),
-            Operation::Select => operands[1..].iter().for_each(|&operand| self.classes.flow(operand, result)),
-            Operation::Define(global) | Operation::Store(global) => {
-                self.classes.flow(operands[0], self.global(global))
-            }
-            Operation::Load(global) => self.classes.flow(self.global(global), result),
-            Operation::Link => {
-                self.classes.flow(self.place(function, Atom::NO_LINK), result);
-                self.load(operands[0], Part::Link, result);
-            }
-            Operation::Tag => {
-                if let Place::Class(class) = operands[0] {
-                    self.classes.facts(class).is_tag_read = true;
-                }
-            }
-            Operation::Primitive(primitive) => {
-                if primitive == Primitive::StackMake {
-                    self.store(Place::Plain(Representation::IMMEDIATE), operands[0], Part::Argument);
-                }
-                let declared = program.functions[function].body.variables[statement.result];
-                self.classes.flow(Place::Plain(declared), result);
-            }
-            Operation::InRange | Operation::IsBlock => {}
-        }
-    }
-
-    fn make(&mut self, program: &Program, head: Head, parts: &[Place], mut whole: Place) {
-        match head {
-            Head::Data(shape) => {
-                self.classes.flow(POINTER, whole);
-                parts
-                    .iter()
-                    .zip(0..)
-                    .for_each(|(&part, index)| self.store(part, whole, Part::Field(shape, index)));
-            }
-            Head::Closure(function) => {
-                if program.functions[function].has_link {
-                    self.store(parts[0], whole, Part::Link);
-                }
-                let mut arguments = parts.to_vec();
-                let missing = program.arity(function) - parts.len();
-                for awaited in (1..=missing).rev() {
-                    // Code takes more than it can in stages, so what it awaits depends on how it was applied.
-                    let least = if missing > MOST_ARGUMENTS { 0 } else { awaited };
-                    self.classes.add_closure(whole, (least, awaited));
-                    arguments.push(self.classes.part(whole, Part::Argument));
-                    whole = self.classes.part(whole, Part::Result);
-                }
-                self.pass(&arguments, program, function, BlockId::ENTRY);
-                self.classes.flow(self.results[function][0], whole);
-            }
-        }
-    }
-
-    fn access(&mut self, access: Access, operands: &[Place], result: Place) {
-        let last = operands[operands.len() - 1];
-        match access {
-            Access::RefMake | Access::ArrayMake => {
-                self.classes.flow(POINTER, result);
-                self.store(last, result, Part::Element);
-            }
-            Access::RefGet | Access::ArrayGet => self.load(operands[0], Part::Element, result),
-            Access::RefSet | Access::ArraySet => self.store(last, operands[0], Part::Element),
-        }
-    }
-
-    fn terminator(&mut self, program: &Program, function: FunctionId, terminator: &Terminator) {
-        let results = match terminator {
-            Terminator::Jump(target, arguments) => {
-                return self.pass(&self.places(function, arguments), program, function, *target);
-            }
-            Terminator::Raise(exception) => {
-                return self.classes.flow(self.place(function, *exception), self.exceptions);
-            }
-            Terminator::Branch(..) | Terminator::Switch(..) | Terminator::Unreachable => return,
-            Terminator::Return(results) => self.places(function, results),
-            Terminator::Call(call) => {
-                let arguments = self.places(function, &call.arguments);
-                let results = match call.callee {
-                    Callee::Direct(callee) => {
-                        self.pass(&arguments, program, callee, BlockId::ENTRY);
-                        self.results[callee].clone()
-                    }
-                    Callee::Closure(closure) | Callee::Saturated(closure) => {
-                        vec![arguments.into_iter().fold(
-                            self.place(function, closure),
-                            |closure, argument| {
-                                self.store(argument, closure, Part::Argument);
-                                self.classes.part(closure, Part::Result)
-                            },
-                        )]
-                    }
-                };
-                call.handler.inspect(|&handler| self.pass(&[self.exceptions], program, function, handler));
-                match call.next {
-                    Some(next) => return self.pass(&results, program, function, next),
-                    None => results,
-                }
-            }
-        };
-        results.into_iter().zip(&self.results[function]).for_each(|(from, &to)| self.classes.flow(from, to));
-    }
-
-    fn pass(&mut self, arguments: &[Place], program: &Program, function: FunctionId, block: BlockId) {
-        for (&argument, &parameter) in
-            arguments.iter().zip(&program.functions[function].body.blocks[block].parameters)
+        let declared = program.functions[function].body.variables[statement.result];
+        self.classes.flow(Place::Plain(declared), result);
+        if statement.operation == Operation::Tag
+            && let Some(class) = self.class(function, statement.operands[0])
         {
-            self.classes.flow(argument, self.place(function, Atom::Variable(parameter)));
+            self.classes.facts(class).is_tag_read = true;
         }
     }
 
-    fn load(&mut self, whole: Place, part: Part, to: Place) {
-        let from = self.classes.part(whole, part);
+    /// The root of an atom's class, if it is in one.
+    pub fn class(&mut self, function: FunctionId, atom: Atom) -> Option<Class> {
+        self.class_of(self.place(function, atom))
+    }
+
+    /// Whether nothing may be assumed of the numbers and lengths in the parts of a class.
+    pub fn is_hidden(&mut self, class: Class) -> bool {
+        self.classes.facts(class).is_hidden
+    }
+
+    pub fn class_of(&mut self, place: Place) -> Option<Class> {
+        let Place::Class(class) = place else { return None };
+        Some(self.classes.root(class))
+    }
+}
+
+impl Routes for Flow {
+    type Place = Place;
+
+    fn at(&mut self, site: Site) -> Place {
+        match site {
+            Site::Use(function, atom) => self.place(function, atom),
+            Site::Definition(function, variable) => self.place(function, Atom::Variable(variable)),
+            Site::Result(function, index) => self.results[function][index],
+            Site::Global(global) => self.globals[global.index()],
+            Site::Constant(constant) => self.constants[constant].unwrap_or(POINTER),
+            Site::Exceptions => self.exceptions,
+        }
+    }
+
+    fn part(&mut self, whole: Place, part: Part) -> Place {
+        self.classes.part(whole, part)
+    }
+
+    fn flow(&mut self, from: Place, to: Place) {
         self.classes.flow(from, to);
     }
 
-    fn store(&mut self, from: Place, whole: Place, part: Part) {
-        let to = self.classes.part(whole, part);
-        self.classes.flow(from, to);
+    fn arise(&mut self, origin: Origin<Place>, at: Place) {
+        match origin {
+            Origin::Closure(closures) => self.classes.add_closures(at, closures),
+            Origin::Hidden => self.hidden.push(at),
+            Origin::Data | Origin::Array(_) => self.classes.flow(POINTER, at),
+        }
     }
 }

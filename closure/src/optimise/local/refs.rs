@@ -11,12 +11,21 @@ use crate::middle::{
 const STEPS_PER_BLOCK: usize = 64;
 
 pub fn promote_refs(body: &mut Body) -> bool {
-    let refs = private_refs(body);
+    let (refs, budget) = (private_refs(body), STEPS_PER_BLOCK * body.blocks.len());
+    promote(body, refs, budget)
+}
+
+/// Promotes all the refs that are at least as new as this variable, whatever it costs.
+pub fn promote_refs_from(body: &mut Body, first: Variable) {
+    let refs = private_refs(body).into_iter().filter(|cell| cell.variable >= first).collect();
+    promote(body, refs, usize::MAX);
+}
+
+fn promote(body: &mut Body, refs: Vec<Cell>, mut budget: usize) -> bool {
     if refs.is_empty() {
         return false;
     }
     let predecessors = body.predecessors();
-    let mut budget = STEPS_PER_BLOCK * body.blocks.len();
     let mut live = SecondaryMap::<BlockId, Vec<(Variable, Representation)>>::new();
     let mut is_promoted = SecondaryMap::new();
     for cell in refs {
@@ -39,11 +48,8 @@ pub fn promote_refs(body: &mut Body) -> bool {
             contents.insert((id, cell), content);
         }
         let block = &mut body.blocks[id];
-        let resolve = |atom: &mut Atom, reads: &SecondaryMap<_, Option<Atom>>| {
-            *atom = atom.variable().and_then(|variable| reads[variable]).unwrap_or(*atom);
-        };
         block.statements.retain_mut(|statement| {
-            statement.operands.iter_mut().for_each(|operand| resolve(operand, &reads));
+            statement.operands.iter_mut().for_each(|operand| operand.substitute(&reads));
             let Some((cell, stored)) = access(statement).filter(|&(cell, _)| is_promoted[cell]) else {
                 return true;
             };
@@ -56,7 +62,7 @@ pub fn promote_refs(body: &mut Body) -> bool {
             };
             false
         });
-        block.terminator.visit_atoms_mut(|atom| resolve(atom, &reads));
+        block.terminator.visit_atoms_mut(|atom| atom.substitute(&reads));
         if let Terminator::Jump(target, arguments) = &mut block.terminator
             && predecessors[*target].len() > 1
         {

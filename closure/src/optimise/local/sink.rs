@@ -36,12 +36,12 @@ pub fn sink(body: &mut Body) {
         for statement in std::mem::take(&mut block.statements).into_iter().rev() {
             let side = sides[needs[statement.result].unwrap_or(id)];
             let may_move = match statement.operation {
-                Operation::Make(_) => {
+                Operation::Make(_) | Operation::Access(Access::ArrayOf, _) => {
                     let mut parts = statement.operands.iter().filter_map(|part| part.variable());
                     headers[side] == headers[id] && !parts.any(|part| is_new_ref[part])
                 }
                 // Past a call, a load would keep its whole block alive.
-                Operation::Field(..) => runs[side] == runs[id],
+                Operation::Field(..) | Operation::Captured(..) => runs[side] == runs[id],
                 _ => false,
             };
             let home = if may_move && side > id { side } else { id };

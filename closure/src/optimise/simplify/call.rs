@@ -65,7 +65,7 @@ impl Rewriter<'_, '_> {
         if self.inline(callee, &arguments, exits) {
             return;
         }
-        if self.frame().block_heat != Heat::Cold
+        if self.frame().block_heat != Heat::Doomed
             && let Some((request, leaves)) = self.request(callee, &arguments)
             && let Some(special) = self.round.specialise(request, self.function)
         {
@@ -124,12 +124,13 @@ impl Rewriter<'_, '_> {
         exits: Exits,
         heat: Heat,
     ) -> usize {
-        let is_new_ref = |&argument: &Atom| {
+        let is_made_by = |argument: Atom, access| {
             self.definition(argument)
-                .is_some_and(|made| matches!(made.operation, Operation::Access(Access::RefMake, _)))
+                .is_some_and(|made| matches!(made.operation, Operation::Access(by, _) if by == access))
         };
+        let is_new_ref = |&argument: &Atom| is_made_by(argument, Access::RefMake);
         match heat {
-            Heat::Cold => return 0,
+            Heat::Doomed | Heat::Seldom => return 0,
             Heat::Once if outline.returns_closures => return FUNCTOR,
             Heat::Once if !arguments.iter().any(is_new_ref) => {
                 // Code that runs once is inlined only for what its result may tell the rest.
@@ -143,6 +144,7 @@ impl Rewriter<'_, '_> {
             Some((Head::Closure(_), _)) if outline.is_applied[parameter] => CLOSURE_BONUS,
             Some(_) if outline.is_inspected[parameter] => BLOCK_BONUS,
             _ if is_new_ref(argument) => BLOCK_BONUS,
+            _ if is_made_by(*argument, Access::ArrayOf) && outline.is_inspected[parameter] => BLOCK_BONUS,
             _ if argument.is_static() => CONSTANT_BONUS,
             _ => 0,
         };

@@ -8,6 +8,8 @@ use super::rewrite::Rewriter;
 use crate::middle::{Access, Atom, Constant, Head, Operation, Representation, Shape};
 
 const MOST_KEPT: usize = 12;
+/// An array of a constant length up to this is made element by element.
+const LONGEST_LISTED: i64 = 16;
 
 impl Rewriter<'_, '_> {
     /// The result of an operation, which is emitted only if it must be.
@@ -19,6 +21,13 @@ impl Rewriter<'_, '_> {
     ) -> Atom {
         if let Operation::Primitive(primitive) = &mut operation {
             self.canonicalise(primitive, &mut operands);
+        }
+        if let (
+            Operation::Access(access @ Access::ArrayMake, _),
+            &[Atom::Int(length @ 1..=LONGEST_LISTED), value],
+        ) = (&mut operation, &operands[..])
+        {
+            (*access, operands) = (Access::ArrayOf, vec![value; length as usize]);
         }
         if let Some(value) = self.fold(operation, &operands) {
             return value;
@@ -33,7 +42,7 @@ impl Rewriter<'_, '_> {
             }
             // Each use of an opened-up record as a whole makes it anew.
             (Operation::Make(Head::Data(Shape::Tuple)), _) => Fact::Tuple(operands.clone()),
-            _ if !is_worth_sharing(operation) => return self.emit(operation, operands, result),
+            _ if !operation.is_worth_sharing() => return self.emit(operation, operands, result),
             (_, &[operand]) => Fact::Result(operation, operand, Atom::Undefined),
             (_, &[left, right]) => Fact::Result(operation, left, right),
             _ => return self.emit(operation, operands, result),
@@ -52,7 +61,8 @@ impl Rewriter<'_, '_> {
     /// a function may keep only a few values that are as quick to make again.
     fn may_share(&mut self, operation: Operation, value: Atom) -> bool {
         let is_older = value.variable().is_some_and(|variable| variable.index() < self.before_call);
-        if !is_older || !is_quick(operation) || self.known_integer(value).is_some() {
+        let is_quick = operation.is_quick_arithmetic() || matches!(operation, Operation::Field(..));
+        if !is_older || !is_quick || self.known_integer(value).is_some() {
             return true;
         }
         let kept = &mut self.round.program.kept_for_sharing[self.function];
@@ -78,7 +88,12 @@ impl Rewriter<'_, '_> {
             (IntAdd | IntMultiply | IntAnd | IntOr | IntXor | IntEqual | IntNotEqual, [Atom::Int(_), _]) => {
                 operands.swap(0, 1)
             }
-            (IntSubtract, &[_, Atom::Int(amount)]) => (*primitive, operands[1]) = (IntAdd, integer(-amount)),
+            (IntSubtract, &[_, Atom::Int(amount)]) => {
+                (*primitive, operands[1]) = (IntAdd, Atom::wrapped(-amount))
+            }
+            (FloatDivide, &[_, Atom::Float(divisor)]) if let Some(inverse) = exact_inverse(divisor) => {
+                (*primitive, operands[1]) = (FloatMultiply, inverse)
+            }
             _ => {}
         }
         if let (IntAdd, &[sum, Atom::Int(outer)]) = (*primitive, &*operands)
@@ -86,7 +101,7 @@ impl Rewriter<'_, '_> {
             && let (Operation::Primitive(IntAdd), &[base, Atom::Int(inner)]) =
                 (statement.operation, &statement.operands[..])
         {
-            (operands[0], operands[1]) = (base, integer(inner + outer));
+            (operands[0], operands[1]) = (base, Atom::wrapped(inner + outer));
         }
     }
 
@@ -103,6 +118,14 @@ impl Rewriter<'_, '_> {
                 (Head::Data(Shape::Variant(tag)), _) => Some(Atom::Int(tag.into())),
                 _ => None,
             },
+            (Operation::IsClosure(function, count), &[closure]) => {
+                let (head, parts) = self.block_of(closure)?;
+                Some(Atom::truth((head, parts.len()) == (Head::Closure(function), count as usize)))
+            }
+            (Operation::Captured(function, index), &[closure]) => {
+                let (_, parts) = self.block_of(closure).filter(|block| block.0 == Head::Closure(function))?;
+                Some(self.round.statics.resolve(*parts.get(index as usize)?))
+            }
             (Operation::Link, &[closure]) => match self.block_of(closure)? {
                 (Head::Closure(function), parts) if self.round.program.functions[function].has_link => {
                     Some(self.round.statics.resolve(parts[0]))
@@ -125,7 +148,19 @@ impl Rewriter<'_, '_> {
             }
             (Operation::Primitive(ArrayLength), &[array]) => {
                 let made = self.definition(array)?;
-                matches!(made.operation, Operation::Access(Access::ArrayMake, _)).then(|| made.operands[0])
+                match made.operation {
+                    Operation::Access(Access::ArrayMake, _) => Some(made.operands[0]),
+                    Operation::Access(Access::ArrayOf, _) => Some(Atom::Int(made.operands.len() as i64)),
+                    _ => None,
+                }
+            }
+            (Operation::Primitive(StringLength), &[string]) => {
+                let made = self.definition(string)?;
+                match made.operation {
+                    Operation::Primitive(BytesMake) => Some(made.operands[0]),
+                    Operation::Primitive(StringSub | BytesSub) => Some(made.operands[2]),
+                    _ => None,
+                }
             }
             (Operation::Primitive(primitive), _) => fold_primitive(primitive, operands),
             _ => None,
@@ -133,34 +168,13 @@ impl Rewriter<'_, '_> {
     }
 }
 
-/// A shared string would stay alive from its first use to its last, and other blocks are seldom made twice.
-fn is_worth_sharing(operation: Operation) -> bool {
-    operation.is_pure()
-        && !matches!(
-            operation,
-            Operation::Make(_)
-                | Operation::Primitive(StringConcatenate | StringSub | FloatToString | FloatToFixed)
-        )
-}
-
-fn is_quick(operation: Operation) -> bool {
-    match operation {
-        Operation::Primitive(IntAdd | IntSubtract | IntMultiply | IntNegate | IntToFloat) => true,
-        Operation::Primitive(
-            IntAnd | IntOr | IntXor | IntShiftLeft | IntShiftRight | IntShiftRightLogical,
-        ) => true,
-        Operation::Primitive(FloatAdd | FloatSubtract | FloatMultiply | FloatNegate | FloatAbs) => true,
-        _ => matches!(operation, Operation::Field(..)),
-    }
-}
-
-fn fold_primitive(primitive: Primitive, operands: &[Atom]) -> Option<Atom> {
+pub fn fold_primitive(primitive: Primitive, operands: &[Atom]) -> Option<Atom> {
     Some(match (primitive, operands) {
         (_, &[Atom::Int(left), Atom::Int(right)]) => fold_integers(primitive, left, right)?,
         (_, &[Atom::Float(left), Atom::Float(right)]) => {
             fold_floats(primitive, f64::from_bits(left), f64::from_bits(right))?
         }
-        (IntNegate, &[Atom::Int(value)]) => integer(-value),
+        (IntNegate, &[Atom::Int(value)]) => Atom::wrapped(-value),
         (IntToFloat, &[Atom::Int(value)]) => float(value as f64),
         (FloatNegate, &[Atom::Float(value)]) => float(-f64::from_bits(value)),
         (
@@ -179,16 +193,16 @@ fn fold_primitive(primitive: Primitive, operands: &[Atom]) -> Option<Atom> {
 fn fold_integers(primitive: Primitive, left: i64, right: i64) -> Option<Atom> {
     let is_count = (0..=62).contains(&right);
     Some(match primitive {
-        IntAdd => integer(left + right),
-        IntMultiply => integer(left.wrapping_mul(right)),
-        IntDivide => integer(left.checked_div(right)?),
-        IntRemainder => integer(left.checked_rem(right)?),
-        IntAnd => integer(left & right),
-        IntOr => integer(left | right),
-        IntXor => integer(left ^ right),
-        IntShiftLeft if is_count => integer(left << right),
-        IntShiftRight if is_count => integer(left >> right),
-        IntShiftRightLogical if is_count => integer((left & i64::MAX) >> right),
+        IntAdd => Atom::wrapped(left + right),
+        IntMultiply => Atom::wrapped(left.wrapping_mul(right)),
+        IntDivide => Atom::wrapped(left.checked_div(right)?),
+        IntRemainder => Atom::wrapped(left.checked_rem(right)?),
+        IntAnd => Atom::wrapped(left & right),
+        IntOr => Atom::wrapped(left | right),
+        IntXor => Atom::wrapped(left ^ right),
+        IntShiftLeft if is_count => Atom::wrapped(left << right),
+        IntShiftRight if is_count => Atom::wrapped(left >> right),
+        IntShiftRightLogical if is_count => Atom::wrapped((left & i64::MAX) >> right),
         IntEqual => Atom::truth(left == right),
         IntNotEqual => Atom::truth(left != right),
         IntLess => Atom::truth(left < right),
@@ -207,9 +221,10 @@ fn fold_floats(primitive: Primitive, left: f64, right: f64) -> Option<Atom> {
     })
 }
 
-/// Wraps to 63 bits.
-fn integer(value: i64) -> Atom {
-    Atom::Int(value << 1 >> 1)
+/// Only a power of two has one.
+fn exact_inverse(bits: u64) -> Option<Atom> {
+    let (value, has_fraction) = (f64::from_bits(bits), bits << 12 != 0);
+    (value.is_normal() && value.recip().is_normal() && !has_fraction).then(|| float(value.recip()))
 }
 
 fn float(value: f64) -> Atom {

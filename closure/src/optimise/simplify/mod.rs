@@ -13,6 +13,7 @@ mod merge;
 mod outline;
 mod rewrite;
 mod specialise;
+mod unroll;
 
 use std::rc::Rc;
 
@@ -28,6 +29,8 @@ use super::local;
 use crate::deeper;
 use crate::middle::{Body, FunctionId, Program};
 
+#[cfg(test)]
+pub use fold::fold_primitive;
 pub use specialise::specialise_closures;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -126,8 +129,10 @@ impl<'p> Round<'p> {
     fn restructure(&mut self, function: FunctionId, body: &mut Body) -> bool {
         let has_changed = self.fuse_applications(function, body)
             | local::make_loop(function, body)
+            | local::merge_comparisons(body)
+            | local::open_arrays(body)
             | local::promote_refs(body)
-            | (self.stage == Stage::Early && local::unpack_tuples(body));
+            | (self.stage == Stage::Early && (local::unpack_tuples(body) | self.unroll_loops(body)));
         if has_changed {
             local::tidy(body);
         }

@@ -5,13 +5,14 @@ use cranelift_entity::SecondaryMap;
 use super::Round;
 use crate::graph::Dominators;
 use crate::middle::{
-    Atom, BlockId, Body, Call, Callee, Constant, FunctionId, Head, Operation, Terminator, Variable,
+    Access, Atom, BlockId, Body, Call, Callee, Constant, FunctionId, Head, Operation, Terminator, Variable,
 };
 
 pub struct Outline {
     pub body: Body,
     pub size: usize,
     pub dominators: Dominators<BlockId>,
+    pub is_doomed: SecondaryMap<BlockId, bool>,
     pub is_cold: SecondaryMap<BlockId, bool>,
     pub is_header: SecondaryMap<BlockId, bool>,
     /// Whether a block stands between a loop's header and its last back edge.
@@ -37,6 +38,8 @@ impl Outline {
             block.visit_atoms(|atom| atom.variable().into_iter().for_each(|used| last_use[used] = id));
             let tested = block.statements.iter().filter_map(|statement| match statement.operation {
                 Operation::Field(..) | Operation::IsBlock | Operation::Tag => Some(statement.operands[0]),
+                Operation::IsClosure(..) | Operation::Captured(..) => Some(statement.operands[0]),
+                Operation::Access(Access::ArrayGet, _) => Some(statement.operands[0]),
                 _ => None,
             });
             for variable in tested.chain(block.terminator.subject()).filter_map(Atom::variable) {
@@ -53,6 +56,7 @@ impl Outline {
             only_fails,
             size: body.size(),
             dominators: body.dominators(),
+            is_doomed: body.doomed_blocks(),
             is_cold: body.cold_blocks(),
             is_header,
             is_repeated,
@@ -80,6 +84,7 @@ fn returned(body: &Body, round: &Round) -> (bool, bool) {
             has_closure[statement.result] = matches!(head, Head::Closure(_))
                 || statement.operands.iter().any(|part| is_closure(part, &has_closure));
         }
+        is_made[statement.result] |= matches!(statement.operation, Operation::Access(Access::ArrayOf, _));
     }
     let results = || body.returns().flatten();
     (

@@ -72,7 +72,10 @@ pub struct Exits {
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Heat {
-    Cold,
+    /// On the way to an exception or a fatal error.
+    Doomed,
+    /// It may take long when it does run, so a callee is specialised, but not inlined.
+    Seldom,
     /// At the top level, outside any loop.
     Once,
     Plain,
@@ -133,7 +136,10 @@ impl<'r, 'p> Rewriter<'r, 'p> {
         for block in source.body.blocks.keys() {
             let frame = self.frame();
             frame.block_heat = match frame.heat {
-                heat if heat == Heat::Cold || source.is_cold[block] && heat != Heat::Once => Heat::Cold,
+                heat if heat == Heat::Doomed || source.is_doomed[block] && heat != Heat::Once => Heat::Doomed,
+                heat if heat == Heat::Seldom || source.is_cold[block] && !source.is_doomed[block] => {
+                    Heat::Seldom
+                }
                 _ if source.is_repeated[block] => Heat::Repeated,
                 heat => heat,
             };
@@ -237,6 +243,7 @@ impl<'r, 'p> Rewriter<'r, 'p> {
         }
         let [then, otherwise] = [(then, true), (otherwise, false)].map(|(target, holds)| {
             let block = self.open(from, []);
+            self.body.blocks[block].is_seldom = self.frames[depth].source.body.blocks[target].is_seldom;
             self.assume(condition, holds);
             self.arrive((depth, target), Vec::new());
             block

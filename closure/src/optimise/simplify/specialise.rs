@@ -189,8 +189,9 @@ impl Round<'_> {
             return None;
         }
         // A link is no closure, so it stays a leaf, and the first.
-        let Function { ref name, has_link, .. } = self.program.functions[request.function];
-        let copy = Function { name: name.clone(), body: request.instantiate(self.program), has_link };
+        let original = &self.program.functions[request.function];
+        let copy =
+            Function { name: original.name.clone(), body: request.instantiate(self.program), ..*original };
         let copy = self.program.functions.push(copy);
         self.lineages[copy] = Some(Lineage { original: request.function, weight: request.weight, requester });
         self.is_breaker[copy] = self.is_breaker[request.function];

@@ -1,33 +1,20 @@
-//! Removes the bounds checks that cannot fail, and divides what cannot be negative by shifting.
+//! Proves that an index is within a length that is not known, which intervals cannot.
 //!
 //! Each bound is proved on demand, by a short search back through definitions, the branches taken and
 //! induction over loops, as in Bodík, Gupta and Sarkar, "ABCD: eliminating array bounds checks on
 //! demand". Integers wrap, so a sum counts only if it is shown not to.
 
 use cranelift_entity::SecondaryMap;
-use r1ml_fc::Primitive::{self, *};
+use r1ml_fc::Primitive::*;
 use rustc_hash::FxHashMap;
 
+use super::interval::Interval;
 use crate::graph::Dominators;
 use crate::middle::{Atom, BlockId, Body, Operation, Statement, Terminator, Variable};
 
 const MOST_STEPS: usize = 64;
 /// No length, and no constant that takes part in a proof, is further from 0.
 const HUGE: i64 = 1 << 48;
-
-pub fn use_ranges(body: &mut Body) {
-    let mut prover = Prover::new(body);
-    let mut changes = Vec::new();
-    for (id, block) in body.blocks.iter() {
-        for (position, statement) in block.statements.iter().enumerate() {
-            changes.extend(prover.improve(statement, id).map(|change| (id, position, change)));
-        }
-    }
-    for (block, position, (primitive, operands)) in changes {
-        let statement = &mut body.blocks[block].statements[position];
-        (statement.operation, statement.operands) = (Operation::Primitive(primitive), operands.into());
-    }
-}
 
 #[derive(Clone, Copy, PartialEq)]
 enum Claim {
@@ -45,7 +32,9 @@ struct Bound {
     offset: i64,
 }
 
-struct Prover<'a> {
+pub struct Prover<'a> {
+    /// What each variable can be anywhere.
+    intervals: &'a dyn Fn(Variable) -> Interval,
     dominators: Dominators<BlockId>,
     definitions: SecondaryMap<Variable, Option<&'a Statement>>,
     homes: SecondaryMap<Variable, BlockId>,
@@ -58,11 +47,12 @@ struct Prover<'a> {
 }
 
 impl<'a> Prover<'a> {
-    fn new(body: &'a Body) -> Prover<'a> {
+    pub fn new(body: &'a Body, intervals: &'a dyn Fn(Variable) -> Interval) -> Prover<'a> {
         let mut prover = Prover {
+            intervals,
             dominators: body.dominators(),
             definitions: body.definitions(),
-            homes: SecondaryMap::new(),
+            homes: body.homes(),
             incoming: SecondaryMap::new(),
             upper: FxHashMap::default(),
             lower: FxHashMap::default(),
@@ -70,7 +60,6 @@ impl<'a> Prover<'a> {
             steps: 0,
         };
         for (id, block) in body.blocks.iter() {
-            block.variables().for_each(|variable| prover.homes[variable] = id);
             match &block.terminator {
                 Terminator::Jump(target, arguments) => {
                     for (&parameter, &argument) in body.blocks[*target].parameters.iter().zip(arguments) {
@@ -94,34 +83,20 @@ impl<'a> Prover<'a> {
         prover
     }
 
+    /// Whether `InRange` surely holds of these in a block.
+    pub fn is_in_range(&mut self, index: Atom, length: Atom, at: BlockId) -> bool {
+        self.steps = 0;
+        let claim = match length {
+            Atom::Int(length) => Claim::AtMost(length - 1),
+            _ => Claim::Within(self.measured(length).unwrap_or(length), -1),
+        };
+        self.prove(index, claim, at) && self.prove(index, Claim::AtLeast(0), at)
+    }
+
     /// Notes that `low + gap <= high`.
     fn order(&mut self, block: BlockId, low: Atom, high: Atom, gap: i64) {
         self.upper.entry(low).or_default().push(Bound { block, other: high, offset: -gap });
         self.lower.entry(high).or_default().push(Bound { block, other: low, offset: gap });
-    }
-
-    /// A cheaper statement with the same result.
-    fn improve(&mut self, statement: &Statement, at: BlockId) -> Option<(Primitive, [Atom; 2])> {
-        self.steps = 0;
-        match (statement.operation, &statement.operands[..]) {
-            (Operation::InRange, &[index, length]) => {
-                let claim = match length {
-                    Atom::Int(length) => Claim::AtMost(length - 1),
-                    _ => Claim::Within(self.measured(length).unwrap_or(length), -1),
-                };
-                let is_inside = self.prove(index, claim, at) && self.prove(index, Claim::AtLeast(0), at);
-                is_inside.then_some((IntEqual, [Atom::UNIT; 2]))
-            }
-            (Operation::Primitive(division @ (IntDivide | IntRemainder)), &[value, Atom::Int(divisor)])
-                if divisor > 0 && divisor.count_ones() == 1 && self.prove(value, Claim::AtLeast(0), at) =>
-            {
-                Some(match division {
-                    IntDivide => (IntShiftRight, [value, Atom::Int(divisor.ilog2().into())]),
-                    _ => (IntAnd, [value, Atom::Int(divisor - 1)]),
-                })
-            }
-            _ => None,
-        }
     }
 
     fn prove(&mut self, value: Atom, claim: Claim, at: BlockId) -> bool {
@@ -131,6 +106,12 @@ impl<'a> Prover<'a> {
             (Atom::Int(value), Claim::AtMost(bound)) => return value <= bound,
             (Atom::Int(value), Claim::Within(_, slack)) if value <= slack => return true,
             (_, Claim::Within(length, slack)) if value == length && slack >= 0 => return true,
+            (Atom::Variable(it), Claim::AtLeast(bound)) if (self.intervals)(it).least >= bound => {
+                return true;
+            }
+            (Atom::Variable(it), Claim::AtMost(bound)) if (self.intervals)(it).greatest <= bound => {
+                return true;
+            }
             _ => self.steps += 1,
         }
         self.steps <= MOST_STEPS

@@ -1,0 +1,95 @@
+//! Drops a load whose value an earlier load or store has given, with no store to its region in between.
+//!
+//! Each region has a *version*, which changes at such a store. A call changes them all, so nothing is
+//! shared that would have to wait in the frame.
+
+use cranelift_entity::SecondaryMap;
+use rustc_hash::FxHashMap;
+
+use crate::middle::{
+    Access, Atom, BlockId, Body, Operation, Representation, Statement, Terminator, Variable,
+};
+use crate::optimise::flow::{RegionSet, Regions};
+
+/// The last is for pure operations, which are shared too, so that equal addresses look equal.
+type Versions = [u32; Regions::COUNT + 1];
+
+#[derive(PartialEq, Eq, Hash)]
+struct Key(Operation, [Atom; 2], u32);
+
+pub fn share_loads(body: &mut Body, regions: &Regions) {
+    let (dominators, (is_header, _)) = (body.dominators(), body.loops());
+    let mut written_in_loop = SecondaryMap::with_default(RegionSet::ALL);
+    for found in body.innermost_loops() {
+        written_in_loop[found.header()] = regions.written_in(found.members(body));
+    }
+    let mut clock = 0;
+    let mut renew = |versions: &mut Versions, is_stale: &dyn Fn(usize) -> bool| {
+        clock += 1;
+        (0..versions.len()).filter(|&region| is_stale(region)).for_each(|region| versions[region] = clock);
+    };
+    let mut arriving = FxHashMap::<BlockId, Versions>::default();
+    let mut known = FxHashMap::<Key, (BlockId, Atom)>::default();
+    let mut values = SecondaryMap::<Variable, Option<Atom>>::new();
+    for (id, block) in body.blocks.iter_mut() {
+        let mut versions = arriving.remove(&id).unwrap_or_default();
+        if is_header[id] {
+            renew(&mut versions, &|region| written_in_loop[id].contains(region));
+        }
+        block.statements.retain_mut(|statement| {
+            statement.operands.iter_mut().for_each(|operand| operand.substitute(&values));
+            let Some(key) = asked(statement, regions, &versions) else {
+                let written = regions.written_by(statement);
+                renew(&mut versions, &|region| written.contains(region));
+                known.extend(answered(statement, regions, &versions).map(|(key, value)| (key, (id, value))));
+                return true;
+            };
+            match known.get(&key).filter(|(home, _)| dominators.dominates(*home, id)) {
+                Some(&(_, value)) => values[statement.result] = Some(value),
+                None => _ = known.insert(key, (id, Atom::Variable(statement.result))),
+            }
+            values[statement.result].is_none()
+        });
+        block.terminator.visit_atoms_mut(|atom| atom.substitute(&values));
+        if matches!(block.terminator, Terminator::Call(_)) {
+            renew(&mut versions, &|_| true);
+        }
+        for next in block.terminator.successors().into_iter().filter(|&next| next > id) {
+            let others = *arriving.entry(next).or_insert(versions);
+            arriving
+                .entry(next)
+                .and_modify(|merged| renew(merged, &|region| others[region] != versions[region]));
+        }
+    }
+}
+
+/// The key of a statement whose result may be known.
+fn asked(statement: &Statement, regions: &Regions, versions: &Versions) -> Option<Key> {
+    let operation = statement.operation;
+    // A comparison is best made again, next to its branch.
+    let is_pure = operation.is_worth_sharing() && !operation.is_comparison();
+    let region = regions.read_by(statement).or(is_pure.then_some(Regions::COUNT))?;
+    Key::new(operation, &statement.operands, versions[region])
+}
+
+/// The key of the load that a store answers, and the answer.
+fn answered(statement: &Statement, regions: &Regions, versions: &Versions) -> Option<(Key, Atom)> {
+    let load = match statement.operation {
+        Operation::Access(Access::RefSet, element) => Operation::Access(Access::RefGet, element),
+        Operation::Access(Access::ArraySet, element) => Operation::Access(Access::ArrayGet, element),
+        Operation::Store(global) => Operation::Load(global),
+        _ => return None,
+    };
+    let (&value, address) = statement.operands.split_last()?;
+    Some((Key::new(load, address, versions[regions.assigned_by(statement)?])?, value))
+}
+
+impl Key {
+    fn new(mut operation: Operation, operands: &[Atom], version: u32) -> Option<Key> {
+        if let Operation::Access(_, element) = &mut operation {
+            *element = Representation::ANY;
+        }
+        let operand = |index| operands.get(index).copied().unwrap_or_default();
+        (operands.len() <= 2).then(|| Key(operation, [operand(0), operand(1)], version))
+    }
+}
