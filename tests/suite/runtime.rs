@@ -22,6 +22,8 @@ pub fn trials() -> Vec<Trial> {
         faulty_settings_are_explained,
         statistics_count_collections,
         stress_mode_collects_at_every_allocation,
+        the_values_of_a_huge_function_survive_collections,
+        room_between_medium_blocks_is_used_again,
         the_heap_shrinks_with_what_is_live,
         streams_that_do_not_block_lose_nothing,
         a_file_that_cannot_grow_is_an_error,
@@ -161,6 +163,29 @@ fn stress_mode_collects_at_every_allocation() {
             "{ran:?}"
         );
     }
+}
+
+/// The function is split, and its strings wait in a block that starts as all immediates.
+fn the_values_of_a_huge_function_survive_collections() {
+    let items: Vec<_> = (0..1100).map(|index| format!("item {index}")).collect();
+    let scratch = build(&format!(
+        "item (i : int) = String.make (Sys.opaque 300) (Char.fromCode (i % 256));
+         all = [{}];
+         do println (show (all == List.init 1100 item));",
+        items.join(", ")
+    ));
+    on_both_targets(&scratch, "R1ML_NURSERY_SIZE=64K").iter().for_each(|ran| ran.prints("true\n"));
+}
+
+/// Blocks of a middling size skip the nursery here, and the room of those that die serves small ones.
+fn room_between_medium_blocks_is_used_again() {
+    let scratch = build(
+        "texts = Array.init 16000 (fun i => String.make (Sys.opaque 3000) 'x');
+         do for i = 0 to 15999 do if i % 8 != 0 then texts.[i] <- \"\" end;
+         numbers = List.range 1 2000000;
+         do println (show (List.length numbers + Array.foldLeft (fun (n : int) s => n + String.length s) 0 texts));",
+    );
+    scratch.shell("ulimit -d 90000; exec ./program").prints("8000000\n");
 }
 
 fn the_heap_shrinks_with_what_is_live() {

@@ -138,10 +138,14 @@ impl Builder<'_, '_> {
         result.map_or(FALSE, Operand::Variable)
     }
 
-    /// Tags the value of a variable, and remembers its earlier form until the next call or join.
+    /// Tags the value of a variable, and remembers its earlier form for the code that directly follows.
     pub fn tagged(&mut self, variable: Variable, untagged: Untagged) -> Operand {
         self.untagged.insert(Atom::Variable(variable), untagged);
-        let doubled = self.doubled(Atom::Variable(variable));
+        // Cranelift makes one instruction of two sums, but not of a shift and a sum.
+        let doubled = match untagged {
+            Untagged::Plain(plain) => self.binary(Add, plain, plain),
+            Untagged::Doubled(doubled) => doubled,
+        };
         self.binary(Add, doubled, ONE)
     }
 
@@ -160,7 +164,7 @@ impl Builder<'_, '_> {
     pub fn doubled(&mut self, atom: Atom) -> Operand {
         match (atom, self.untagged.get(&atom)) {
             (Atom::Int(value), _) => Operand::Word(value << 1),
-            (_, Some(&Untagged::Plain(plain))) => self.binary(Add, plain, plain),
+            (_, Some(&Untagged::Plain(plain))) => self.binary(ShiftLeft, plain, ONE),
             (_, Some(&Untagged::Doubled(doubled))) => doubled,
             _ => {
                 let word = self.word(atom);
@@ -170,7 +174,7 @@ impl Builder<'_, '_> {
     }
 
     /// Applies an operator to two integers, each in some form.
-    fn apply(
+    pub fn apply(
         &mut self,
         operator: Binary,
         left_form: fn(&mut Self, Atom) -> Operand,

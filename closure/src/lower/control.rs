@@ -44,11 +44,7 @@ impl<'a> Builder<'a, '_> {
         self.start(&mut walk, middle::BlockId::ENTRY, self.current, arguments);
         for (id, block) in body.blocks.iter() {
             self.current = walk.starts[id].expect("a predecessor comes first");
-            // A block that comes straight after its branch is dominated by all that was lowered since the last join.
-            let before = body.blocks.get(middle::BlockId::from_u32(id.as_u32().saturating_sub(1)));
-            if !before
-                .is_some_and(|it| matches!(it.terminator, Terminator::Branch(_, a, b) if a == id || b == id))
-            {
+            if !follows_its_branch(body, id) {
                 self.untagged.clear();
             }
             for statement in &block.statements {
@@ -191,4 +187,13 @@ fn shared_variables(body: &Body) -> SecondaryMap<Variable, bool> {
         });
     }
     is_shared
+}
+
+/// Whether the block before this one branches to it. Nothing else then leads here, so all that was known
+/// at the end of that block still holds.
+fn follows_its_branch(body: &Body, id: middle::BlockId) -> bool {
+    let before = id.as_u32().checked_sub(1).map(|index| &body.blocks[middle::BlockId::from_u32(index)]);
+    before.is_some_and(
+        |it| matches!(it.terminator, Terminator::Branch(_, then, otherwise) if then == id || otherwise == id),
+    )
 }

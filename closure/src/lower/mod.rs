@@ -138,11 +138,18 @@ impl Lowerer<'_> {
 
     /// The header of a block with so many parts, and the words before them.
     fn start_block(&mut self, head: Head, parts: usize) -> (Header, Vec<Operand>) {
+        let mut raw_words = 0;
         let (kind, tag, words) = match head {
             Head::Data(Shape::Tuple) => (Kind::Values, 0, Vec::new()),
             Head::Data(Shape::Variant(tag)) => (Kind::Values, tag, Vec::new()),
-            Head::Data(Shape::Flat(floats)) if usize::from(floats) == parts => (Kind::Floats, 0, Vec::new()),
-            Head::Data(Shape::Flat(floats)) => (Kind::Mixed, floats, Vec::new()),
+            Head::Data(Shape::Flat(floats, tag)) if usize::from(floats) == parts => {
+                (Kind::Floats, tag.unwrap_or(0), Vec::new())
+            }
+            Head::Data(Shape::Flat(floats, Some(tag))) => {
+                raw_words = floats;
+                (Kind::Values, tag, Vec::new())
+            }
+            Head::Data(Shape::Flat(floats, None)) => (Kind::Mixed, floats, Vec::new()),
             Head::Closure(function) => {
                 let awaited = (self.source.arity(function) - parts).min(MOST_ARGUMENTS);
                 (
@@ -153,7 +160,7 @@ impl Lowerer<'_> {
             }
         };
         let size = words.len() + parts + usize::from(self.end_block(head).is_some());
-        (Header::new(kind, tag, size as u64 * WORD), words)
+        (Header::new(kind, tag, size as u64 * WORD).with_raw_words(raw_words), words)
     }
 
     /// The word after the parts of a block, if it has one.
@@ -179,7 +186,7 @@ fn type_of(representation: Representation) -> Type {
 
 fn part_type(head: Head, index: usize) -> Type {
     match head {
-        Head::Data(Shape::Flat(floats)) if index < usize::from(floats) => Type::Float,
+        Head::Data(Shape::Flat(floats, _)) if index < usize::from(floats) => Type::Float,
         _ => Type::Value,
     }
 }

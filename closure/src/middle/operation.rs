@@ -12,8 +12,8 @@ pub enum Operation {
     Access(Access, Representation),
     /// Whether the first integer is at least 0 and less than the second, which is not negative.
     InRange,
-    /// `IntDivide` or `IntRemainder`, by a positive constant, of what is not negative and has at most so
-    /// many bits.
+    /// `IntDivide` or `IntRemainder`, of what is not negative and has at most so many bits. Either the
+    /// divisor is a positive constant, or the bits are at most 31.
     Natural(Primitive, u8),
     /// The second operand if the first is true, and otherwise the third.
     Select,
@@ -67,8 +67,8 @@ pub enum Shape {
     /// size, so its fields may be read ahead of any test.
     Tuple,
     Variant(u16),
-    /// Starts with so many unboxed floats, and has no tag.
-    Flat(u16),
+    /// Starts with so many unboxed floats. It has the number of its constructor only if that is ever read.
+    Flat(u16, Option<u16>),
 }
 
 impl Access {
@@ -99,14 +99,25 @@ impl Operation {
             )
     }
 
-    /// Whether it is an instruction or two on numbers, which may run on any path.
+    /// Whether it is an instruction or two on numbers.
     pub fn is_quick_arithmetic(self) -> bool {
         use Primitive::*;
-        let Operation::Primitive(primitive) = self else { return false };
-        matches!(primitive, IntAdd | IntSubtract | IntMultiply | IntNegate | IntToFloat)
-            || matches!(primitive, IntAnd | IntOr | IntXor)
-            || matches!(primitive, IntShiftLeft | IntShiftRight | IntShiftRightLogical)
-            || matches!(primitive, FloatAdd | FloatSubtract | FloatMultiply | FloatNegate | FloatAbs)
+        self.is_quick_on_integers()
+            || matches!(
+                self,
+                Operation::Primitive(
+                    IntToFloat | FloatAdd | FloatSubtract | FloatMultiply | FloatNegate | FloatAbs
+                )
+            )
+    }
+
+    /// These read no memory, so they may run on any path, whatever their operands are there.
+    pub fn is_quick_on_integers(self) -> bool {
+        use Primitive::*;
+        matches!(
+            self,
+            Operation::Primitive(IntAdd | IntSubtract | IntMultiply | IntNegate | IntAnd | IntOr | IntXor)
+        ) || matches!(self, Operation::Primitive(IntShiftLeft | IntShiftRight | IntShiftRightLogical))
     }
 
     pub fn is_comparison(self) -> bool {

@@ -47,7 +47,8 @@ impl Display for Shape {
         match self {
             Shape::Tuple => write!(out, "tuple"),
             Shape::Variant(tag) => write!(out, "variant#{tag}"),
-            Shape::Flat(floats) => write!(out, "flat#{floats}"),
+            Shape::Flat(floats, None) => write!(out, "flat#{floats}"),
+            Shape::Flat(floats, Some(tag)) => write!(out, "flat#{floats}.variant#{tag}"),
         }
     }
 }

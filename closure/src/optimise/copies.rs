@@ -4,6 +4,7 @@
 //! keep every list in the program from a layout of its own. Copies that end up the same are merged again.
 
 use cranelift_entity::SecondaryMap;
+use cranelift_entity::packed_option::ReservedValue;
 use rustc_hash::FxHashMap;
 
 use super::census::Census;
@@ -52,9 +53,9 @@ pub fn merge_copies(program: &mut Program) {
         if let [only] = group[..]
             && program.functions[only].is_polymorphic
         {
-            // Nothing calls `main`, so it can stand for the function itself.
+            // In the key, calls of the function itself look alike.
             let mut body = program.functions[only].body.clone();
-            redirect_calls(&mut body, |callee| (callee == only).then_some(program.main));
+            redirect_calls(&mut body, |callee| (callee == only).then_some(FunctionId::reserved_value()));
             merged[only] = Some(*known.entry((program.functions[only].name.clone(), body)).or_insert(only));
         }
     }

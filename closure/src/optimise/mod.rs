@@ -16,7 +16,7 @@ mod results;
 mod simplify;
 mod split;
 
-use self::flow::{Flow, Regions};
+use self::flow::{Flow, Zones};
 use self::simplify::{Stage, simplify};
 use crate::middle::{Body, Globals, Program};
 
@@ -36,6 +36,7 @@ const OPTIMISING: &[Pass] = &[
     ("trim parameters", parameters::trim_parameters),
     ("simplify", |program| simplify(program, Stage::Early)),
     ("trim parameters", parameters::trim_parameters),
+    // From here on, code may read what a closure holds, so no function's parameters may change.
     ("call known closures", flow::call_known_closures),
     ("fold ranges", ranges::fold_ranges),
     ("simplify", |program| simplify(program, Stage::Early)),
@@ -49,14 +50,16 @@ const OPTIMISING: &[Pass] = &[
     ("use ranges", ranges::use_ranges),
     ("simplify", |program| simplify(program, Stage::Final)),
     ("peel base cases", peel::peel_base_cases),
-    ("peel loops", |program| each_body_with_regions(program, local::peel_loops)),
+    ("peel loops", |program| each_body_with_zones(program, local::peel_loops)),
     ("share loads", |program| {
-        each_body_with_regions(program, |body, _, regions| local::share_loads(body, regions))
+        each_body_with_zones(program, |body, _, zones| local::share_loads(body, zones))
     }),
     ("simplify", |program| simplify(program, Stage::Final)),
+    // From here on, a tuple may be where an immediate can.
     ("unbox options", flow::unbox_options),
     ("make selects", |program| each_body(program, local::make_selects)),
     ("sink", |program| each_body(program, local::sink)),
+    // From here on, fields may be assigned.
     ("choose layouts", flow::choose_layouts),
     ("invert loops", |program| each_body(program, local::invert_loops)),
     ("merge copies", copies::merge_copies),
@@ -69,11 +72,11 @@ fn each_body(program: &mut Program, change: fn(&mut Body)) {
     bodies.filter(|body| !body.blocks.is_empty()).for_each(change);
 }
 
-fn each_body_with_regions(program: &mut Program, change: fn(&mut Body, &Globals, &Regions)) {
+fn each_body_with_zones(program: &mut Program, change: fn(&mut Body, &Globals, &Zones)) {
     let mut flow = Flow::of(program);
     for function in flow.census.functions.clone() {
         let body = &mut program.functions[function].body;
-        let regions = Regions::of(&mut flow, function, body);
-        change(body, &program.globals, &regions);
+        let zones = Zones::of(&mut flow, function, body);
+        change(body, &program.globals, &zones);
     }
 }

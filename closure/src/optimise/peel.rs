@@ -26,7 +26,14 @@ pub fn peel_base_cases(program: &mut Program) {
             }
             let (size, is_tree) = (body.size(), branches(body, &is_member));
             peeled[member] = if is_tree { quick_exits(member, body) } else { None };
-            let limits = if is_tree { UNROLLED_TREE } else { UNROLLED_CHAIN };
+            // A chain through any other call would pay for the wider frame at every level.
+            let is_inlined = |call: &Call| call.function() == Some(member) && call.handler.is_none();
+            let nests = |call: &&Call| call.next.is_some() && call.function().is_some_and(|it| is_member[it]);
+            let limits = match is_tree {
+                true => UNROLLED_TREE,
+                false if body.calls().filter(nests).all(is_inlined) => UNROLLED_CHAIN,
+                false => continue,
+            };
             if size <= limits[0] && body.calls().any(|call| call.function() == Some(member)) {
                 let original = body.clone();
                 for _ in limits.iter().filter(|&&limit| size <= limit) {

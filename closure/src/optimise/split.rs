@@ -45,7 +45,7 @@ fn spill_long_lived(body: &mut Body) {
             Atom::Variable(result)
         };
         if id == BlockId::ENTRY {
-            let operation = Operation::Access(Access::ArrayMake, Representation::IMMEDIATE);
+            let operation = Operation::Access(Access::ArrayMake, Representation::DATA);
             statements.push(Statement {
                 result: frame,
                 operation,

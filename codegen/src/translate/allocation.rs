@@ -82,10 +82,14 @@ impl Translator<'_> {
         if self.function.type_of(operand) == Type::Value {
             let (young, next) = (self.cold_block(), self.next_block());
             if let Some(block) = block {
-                // What can be assigned is never static, and the other spaces lie above the nursery.
+                // What can be assigned is never static, and the other spaces lie above the nursery. The last
+                // young address fits in an instruction, where the next does not.
                 let old = self.next_block();
-                let is_young =
-                    self.builder.ins().icmp_imm_s(IntCC::UnsignedLessThan, block, abi::YOUNG_END as i64 - 1);
+                let is_young = self.builder.ins().icmp_imm_s(
+                    IntCC::UnsignedLessThanOrEqual,
+                    block,
+                    abi::YOUNG_END as i64 - 1,
+                );
                 self.builder.ins().brif(is_young, next, &[], old, &[]);
                 self.builder.switch_to_block(old);
             }

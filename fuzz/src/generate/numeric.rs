@@ -166,6 +166,7 @@ impl Writer<'_> {
             6 | 7 => format!("({left} {operator} {})", self.generator.pick(&DIVISORS)),
             8 | 9 => {
                 let (mask, divisor) = (self.generator.pick(&LARGE), self.generator.pick(&DIVISORS));
+                let divisor = self.generator.pick(&[divisor, divisor, &right]);
                 format!("(Int.and ({left} - {right}) {mask} {operator} {divisor})")
             }
             10 | 11 => {

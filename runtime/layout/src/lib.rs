@@ -26,7 +26,8 @@ pub const fn field_offset(index: u32) -> i32 {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[repr(u8)]
 pub enum Kind {
-    /// Values: a record, tuple, constructor, closure, array or `ref`.
+    /// Values: a record, tuple, constructor, closure, array or `ref`. A constructor needs its tag, so the
+    /// header counts its unboxed floats apart, as [`Header::raw_words`].
     Values = 1,
     /// As many raw words (unboxed floats) as the tag says, then values.
     Mixed = 3,
@@ -34,7 +35,7 @@ pub enum Kind {
     Frames = 5,
     /// One float, boxed to stand where a value must.
     Float = 7,
-    /// Unboxed floats: an array or `ref` of floats, or a record of them.
+    /// Unboxed floats: an array or `ref` of floats, or a record or constructor of them.
     Floats = 9,
     /// A string, or bytes.
     Bytes = 11,
@@ -42,12 +43,15 @@ pub enum Kind {
     Immediates = 13,
 }
 
-/// The first word of a block: its kind in byte 0, its tag in bytes 1 and 2, and above them the size
-/// of its payload in bytes. Kinds are odd, which tells a header from a forwarding address.
+/// The first word of a block: its kind and a count of raw words in byte 0, its tag in bytes 1 and 2, and
+/// above them the size of its payload in bytes. Kinds are odd, which tells a header from a forwarding address.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Header(pub u64);
 
 impl Header {
+    const RAW_SHIFT: u32 = 4;
+    const KIND_MASK: u8 = (1 << Self::RAW_SHIFT) - 1;
+    pub const MOST_RAW_WORDS: u16 = 15;
     pub const TAG_SHIFT: u32 = 8;
     pub const SIZE_SHIFT: u32 = 24;
     /// The size of the largest payload, in bytes.
@@ -59,13 +63,23 @@ impl Header {
         Header(kind as u64 | (tag as u64) << Self::TAG_SHIFT | size << Self::SIZE_SHIFT)
     }
 
+    /// For `Kind::Values`.
+    pub const fn with_raw_words(self, count: u16) -> Header {
+        Header(self.0 | (count as u64) << Self::RAW_SHIFT)
+    }
+
+    /// How many words come before the values of `Kind::Values`.
+    pub const fn raw_words(self) -> u8 {
+        self.0 as u8 >> Self::RAW_SHIFT
+    }
+
     pub const fn is(self, kind: Kind) -> bool {
-        self.0 as u8 == kind as u8
+        self.0 as u8 & Self::KIND_MASK == kind as u8
     }
 
     /// Whether the payload may hold addresses of other blocks.
     pub const fn is_traced(self) -> bool {
-        self.0 as u8 <= Kind::Frames as u8
+        self.0 as u8 & Self::KIND_MASK <= Kind::Frames as u8
     }
 
     pub const fn tag(self) -> u16 {

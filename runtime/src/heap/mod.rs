@@ -31,7 +31,7 @@ use crate::value::{Address, Value, WORD, field, is_young, load, store, words_mut
 use crate::{Global, budget, fatal, stack, stack_memory};
 
 const LARGE_SIZE: usize = abi::LARGE_SIZE as usize;
-/// From this size, a block with nothing to trace skips the nursery while most of that survives.
+/// From this size, a block with nothing to trace starts in the old space while most of the nursery survives.
 const MEDIUM_SIZE: usize = 2 * KIB;
 /// Between major collections the heap may grow by what is live, and by this much more.
 const HEADROOM: usize = 12 * MIB;
@@ -98,9 +98,10 @@ pub unsafe fn initialise(settings: &Settings) {
 #[inline]
 pub unsafe fn allocate(header: Header, roots: &mut [Value]) -> Value {
     let size = header.footprint() as usize;
-    let is_tenured = size >= MEDIUM_SIZE && !header.is_traced() && HEAP.get().nursery.is_lasting();
-    let block = if size >= LARGE_SIZE || is_tenured {
+    let block = if size >= LARGE_SIZE {
         change(|heap| heap.allocate_large(header, roots))
+    } else if size >= MEDIUM_SIZE && !header.is_traced() && HEAP.get().nursery.is_lasting() {
+        change(|heap| heap.allocate_medium(size, roots))
     } else {
         nursery::bump(size).unwrap_or_else(|| change(|heap| heap.collect_and_allocate(size, roots)))
     };
@@ -187,6 +188,18 @@ impl Heap {
         self.trim_if_grown();
         self.statistics.allocated += size;
         self.large.allocate(size).unwrap_or_else(|| self.squeeze(roots, |heap| heap.large.allocate(size)))
+    }
+
+    /// Leaves the old space the room that the next minor collection needs.
+    #[inline(never)]
+    unsafe fn allocate_medium(&mut self, size: usize, roots: &mut [Value]) -> Address {
+        let has_room = self.size() + size <= self.threshold && self.old.reserve(size + self.nursery.size());
+        let Some(block) = has_room.then(|| self.old.allocate(size)).flatten() else {
+            return self.collect_and_allocate(size, roots);
+        };
+        self.statistics.allocated += size;
+        self.trim_if_grown();
+        block
     }
 
     #[cold]
@@ -354,7 +367,7 @@ unsafe fn for_each_root(roots: &mut [Value], mut visit: impl FnMut(Address)) {
 fn value_fields(block: Value, header: Header) -> (Address, Address) {
     let end = block + header.footprint() as usize;
     if header.is(Kind::Values) {
-        (field(block, 0), end)
+        (field(block, header.raw_words().into()), end)
     } else if header.is(Kind::Mixed) {
         (field(block, header.tag().into()), end)
     } else {

@@ -111,13 +111,12 @@ impl Nursery {
         let size = self.size;
         self.calm_collections = if survived < size / 1024 { self.calm_collections + 1 } else { 0 };
         self.is_lasting = survived > size / 2;
-        let useful_size = (live + LEAST_MAX_SIZE).min(USUAL_MAX_SIZE).max(live / 4);
-        let max_size =
-            if self.would_filter || !self.is_lasting { useful_size } else { CACHED_SIZE.max(size) };
-        let max_size = max_size.min(useful_size).min(self.max_size);
+        let max_size = (live + LEAST_MAX_SIZE).min(USUAL_MAX_SIZE).max(live / 4).min(self.max_size);
+        // Only a major collection shows whether survivors die, and in a large heap the next is far off.
+        let is_futile = self.is_lasting && !self.would_filter && size >= CACHED_SIZE.max(live / 16);
         let tolerated = if size < CACHED_SIZE || self.would_filter { size / 64 } else { size / 16 };
         if self.is_fixed {
-        } else if survived > tolerated && 2 * size <= max_size {
+        } else if survived > tolerated && !is_futile && 2 * size <= max_size {
             self.resize(2 * size);
         } else if size > MIN_SIZE && (self.calm_collections >= CALM_COLLECTIONS || size > 2 * max_size) {
             self.calm_collections = 0;

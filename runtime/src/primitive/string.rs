@@ -40,7 +40,7 @@ pub unsafe extern "C" fn concatenate(left: Value, right: Value) -> Value {
     string
 }
 
-/// Reads whole words, so it stays within the padding.
+/// The padding lets it read whole words.
 pub unsafe extern "C" fn find(string: Value, byte: Value, start: Value, stop: Value) -> Value {
     const ONES: usize = usize::MAX / 0xff;
     let (pattern, start, stop) = (to_count(byte) * ONES, to_count(start), to_count(stop));

@@ -13,6 +13,8 @@ use crate::middle::{
 
 /// A closure that holds more is quicker to pass whole, unless its function is inlined.
 const MOST_CAPTURED: usize = 8;
+/// Arguments that are delayed may have to wait in the frame.
+const MOST_DELAYED: usize = 2;
 
 pub fn call_known_closures(program: &mut Program) {
     let mut flow = Flow::of(program);
@@ -72,7 +74,9 @@ fn join_applications(body: &mut Body, mut least_awaited: impl FnMut(Atom) -> usi
             call.arguments.splice(0..0, arguments);
             (call.callee, closure) = (Callee::Closure(earlier), earlier);
         }
-        let Some(next) = call.next.filter(|_| call.arguments.len() < least_awaited(closure)) else {
+        let Some(next) =
+            call.next.filter(|_| call.arguments.len() < least_awaited(closure).min(MOST_DELAYED + 1))
+        else {
             continue;
         };
         let (arguments, result) = (call.arguments.clone(), body.blocks[next].parameters[0]);

@@ -7,15 +7,17 @@ use cranelift_entity::SecondaryMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Flow;
-use super::classes::Part;
+use super::classes::{Part, Place};
 use super::layout::Family;
+use crate::graph::components;
 use crate::middle::{
     Access, Atom, BlockId, Body, Constant, FunctionId, Head, Operation, Program, Representation, Shape,
     Statement, Variable,
 };
-use crate::optimise::flow::Place;
 
 const MOST_PARTS: usize = 4;
+/// A copy of a larger tuple would cost much more than the sharing of it.
+const MOST_PARTS_COPIED: usize = 2;
 const TUPLE: Head = Head::Data(Shape::Tuple);
 
 type Field = (Family, u32);
@@ -97,7 +99,8 @@ struct Survey {
     unfit: FxHashSet<Field>,
     /// Its tuples have refs of their own, which would need blocks if the tuples were copied.
     has_refs: FxHashSet<Field>,
-    is_copied: FxHashSet<Field>,
+    /// What is read from the first is put in the second.
+    copies: Vec<[Field; 2]>,
 }
 
 impl Survey {
@@ -143,9 +146,9 @@ impl Survey {
                     };
                     for (part, field) in statement.operands.iter().zip((0..).map(|index| (family, index))) {
                         match made_by(part) {
-                            Some(read) if sources[read.result] == Some(field) => {
+                            Some(read) if let Some(source) = sources[read.result] => {
                                 whole_uses[read.result] -= 1;
-                                self.is_copied.insert(field);
+                                self.copies.push([source, field]);
                             }
                             Some(tuple)
                                 if tuple.operation == Operation::Make(TUPLE)
@@ -178,8 +181,34 @@ impl Survey {
         }
     }
 
+    /// Fields that pass tuples to each other are all flattened, or none.
+    fn agree_on_copies(&mut self) {
+        let (mut indices, mut fields, mut neighbours) =
+            (FxHashMap::default(), Vec::new(), Vec::<Vec<_>>::new());
+        for copy in std::mem::take(&mut self.copies) {
+            let [from, to] = copy.map(|field| {
+                *indices.entry(field).or_insert_with(|| {
+                    fields.push(field);
+                    neighbours.push(Vec::new());
+                    fields.len() - 1
+                })
+            });
+            neighbours[from].push(to);
+            neighbours[to].push(from);
+        }
+        for web in components(&neighbours) {
+            let web = || web.iter().map(|&index| fields[index]);
+            let size =
+                web().find_map(|field| self.sizes.get(&field).copied()).filter(|&it| it <= MOST_PARTS_COPIED);
+            web().for_each(|field| self.receive(field, size));
+            if web().any(|field| self.unfit.contains(&field) || self.has_refs.contains(&field)) {
+                self.unfit.extend(web());
+            }
+        }
+    }
+
     fn plan(mut self, flow: &mut Flow) -> Plan {
-        self.unfit.extend(self.has_refs.intersection(&self.is_copied));
+        self.agree_on_copies();
         self.sizes.retain(|field, _| !self.unfit.contains(field));
         // The tuples that are flattened keep their own fields as they are.
         let content = |&((class, shape), index): &Field| {

@@ -4,6 +4,7 @@
 //! Fields are then no longer immutable, so no pass that moves or shares loads may follow.
 
 use cranelift_entity::SecondaryMap;
+use r1ml_layout::Header;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Flow;
@@ -114,14 +115,19 @@ impl Flow {
     /// For each family that has unboxed floats.
     fn layouts(&mut self, program: &Program) -> FxHashMap<Family, Layout> {
         let layouts = self.sizes(program).into_iter().filter_map(|((class, shape), size)| {
-            if shape != Shape::Tuple && self.classes.facts(class).is_tag_read {
-                return None;
-            }
+            let tag = match shape {
+                Shape::Variant(tag) if self.classes.facts(class).is_tag_read => Some(tag),
+                _ => None,
+            };
             let (floats, others): (Vec<u32>, Vec<u32>) = (0..size? as u32).partition(|&index| {
                 let field = self.classes.part(Place::Class(class), Part::Field(shape, index));
                 self.classes.representation(field) == Representation::FLOAT
             });
-            let flat = Shape::Flat(u16::try_from(floats.len()).ok().filter(|&count| count > 0)?);
+            let most = if tag.is_none() || others.is_empty() { u16::MAX } else { Header::MOST_RAW_WORDS };
+            let flat = Shape::Flat(
+                u16::try_from(floats.len()).ok().filter(|count| (1..=most).contains(count))?,
+                tag,
+            );
             let mut indices = vec![0; size?];
             floats.iter().chain(&others).zip(0..).for_each(|(&old, new)| indices[old as usize] = new);
             Some(((class, shape), (flat, indices)))

@@ -7,8 +7,8 @@ mod closures;
 mod flatten;
 mod layout;
 mod options;
-mod regions;
 mod routes;
+mod zones;
 
 use cranelift_entity::{EntityRef, SecondaryMap};
 
@@ -21,8 +21,8 @@ pub use closures::call_known_closures;
 pub use flatten::flatten_tuples;
 pub use layout::choose_layouts;
 pub use options::unbox_options;
-pub use regions::{RegionSet, Regions};
 pub use routes::{Origin, Routes, Site};
+pub use zones::{ZoneSet, Zones};
 
 /// Narrows every representation to what can arrive there.
 pub fn narrow_representations(program: &mut Program) {

@@ -5,6 +5,9 @@ use rustc_hash::FxHashMap;
 
 use crate::middle::{Access, Atom, Body, Operation, Representation, Statement, Variable};
 
+/// Across a call each element would wait in the frame, at every level of a recursion.
+const LONGEST_IN_FRAME: usize = 4;
+
 /// Stores into a new array become part of making it, and one that never escapes becomes a ref for each
 /// element.
 pub fn open_arrays(body: &mut Body) -> bool {
@@ -57,7 +60,8 @@ fn split_into_refs(body: &mut Body) -> bool {
         }
     }
     let mut cells = FxHashMap::default();
-    for array in arrays.into_iter().filter(|&array| other_uses[array] == 0) {
+    let longest = if body.calls().all(|call| call.next.is_none()) { usize::MAX } else { LONGEST_IN_FRAME };
+    for array in arrays.into_iter().filter(|&array| other_uses[array] == 0 && lengths[array] <= longest) {
         let refs = (0..lengths[array]).map(|_| body.variables.push(Representation::POINTER));
         cells.insert(array, refs.collect::<Vec<_>>());
     }

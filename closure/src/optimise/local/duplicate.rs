@@ -4,6 +4,7 @@ use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
 
 use super::refs::promote_refs_from;
+use super::remove_dead_code;
 use crate::middle::{
     Access, Atom, BlockId, Body, Operation, Representation, Statement, Terminator, Variable,
 };
@@ -30,10 +31,10 @@ pub fn duplicate(body: &mut Body, mut duplications: Vec<Duplication>) -> bool {
         leave_by_jumps(body, &mut duplication.blocks);
         duplication.blocks.iter().for_each(|&block| owners[block] = Some(index));
     }
-    let first_cell = body.variables.next_key();
-    pass_through_refs(body, &owners);
     // An entry may be in the blocks of another duplication, whose copies must have the new target.
     let landings: Vec<_> = duplications.iter().map(|duplication| add_landing(body, duplication)).collect();
+    let first_cell = body.variables.next_key();
+    pass_through_refs(body, &owners, &landings);
     for (duplication, landing) in duplications.iter().zip(landings) {
         let header = duplication.blocks[0];
         let start = (0..duplication.copies).fold(header, |next, _| copy(body, &duplication.blocks, next));
@@ -41,6 +42,7 @@ pub fn duplicate(body: &mut Body, mut duplications: Vec<Duplication>) -> bool {
     }
     body.arrange();
     promote_refs_from(body, first_cell);
+    remove_dead_code(body);
     true
 }
 
@@ -63,7 +65,7 @@ fn leave_by_jumps(body: &mut Body, blocks: &mut Vec<BlockId>) {
     }
 }
 
-fn pass_through_refs(body: &mut Body, owners: &SecondaryMap<BlockId, Option<usize>>) {
+fn pass_through_refs(body: &mut Body, owners: &SecondaryMap<BlockId, Option<usize>>, landings: &[BlockId]) {
     let (homes, mut cells) = (body.homes(), SecondaryMap::<Variable, Option<Atom>>::new());
     let (first_new, mut made) = (body.variables.next_key(), Vec::new());
     for id in body.blocks.keys() {
@@ -84,19 +86,18 @@ fn pass_through_refs(body: &mut Body, owners: &SecondaryMap<BlockId, Option<usiz
         block.statements.splice(0..0, std::mem::take(&mut body.blocks[id].statements));
         body.blocks[id] = block;
     }
-    let mut makes = Vec::new();
     for variable in made {
         let (element, cell) = (body.variables[variable], cells[variable].expect("it was just made"));
         let (set, operands) =
             (Operation::Access(Access::RefSet, element), vec![cell, Atom::Variable(variable)]);
         body.add_statement(homes[variable], set, operands, Representation::IMMEDIATE);
-        makes.extend(cell.variable().map(|result| Statement {
+        let landing = landings[owners[homes[variable]].expect("it is copied")];
+        body.blocks[landing].statements.extend(cell.variable().map(|result| Statement {
             result,
             operation: Operation::Access(Access::RefMake, element),
             operands: vec![Atom::Undefined],
         }));
     }
-    body.blocks[BlockId::ENTRY].statements.splice(0..0, makes);
 }
 
 /// A block that the entries jump to instead of the header.

@@ -7,13 +7,13 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::duplicate::{Duplication, duplicate};
 use crate::middle::{Atom, BlockId, Body, Globals, Loop, Operation};
-use crate::optimise::flow::Regions;
+use crate::optimise::flow::Zones;
 
 const LARGEST_PEELED: usize = 120;
 /// One invariant statement pays for copying so much.
 const SIZE_PER_INVARIANT: usize = 32;
 
-pub fn peel_loops(body: &mut Body, globals: &Globals, regions: &Regions) {
+pub fn peel_loops(body: &mut Body, globals: &Globals, zones: &Zones) {
     let loops = body.innermost_loops();
     if loops.is_empty() {
         return;
@@ -26,7 +26,7 @@ pub fn peel_loops(body: &mut Body, globals: &Globals, regions: &Regions) {
             continue;
         }
         let (size, count) =
-            (found.size(body), count_invariants(body, &found, &found.spine(&dominators), regions));
+            (found.size(body), count_invariants(body, &found, &found.spine(&dominators), zones));
         if let [entry] = found.entries[..] {
             load_globals_early(body, &found, entry, globals);
         }
@@ -38,13 +38,13 @@ pub fn peel_loops(body: &mut Body, globals: &Globals, regions: &Regions) {
 }
 
 /// Counts what every round does alike, and Cranelift would not move by itself.
-fn count_invariants(body: &Body, found: &Loop, spine: &[BlockId], regions: &Regions) -> usize {
-    let written = regions.written_in(found.members(body));
+fn count_invariants(body: &Body, found: &Loop, spine: &[BlockId], zones: &Zones) -> usize {
+    let written = zones.written_in(found.members(body));
     let mut varying: FxHashSet<_> = found.members(body).flat_map(|block| block.variables()).collect();
     let mut count = 0;
     for statement in spine.iter().flat_map(|&id| &body.blocks[id].statements) {
-        let is_steady = match regions.read_by(statement) {
-            Some(region) => !written.contains(region),
+        let is_steady = match zones.read_by(statement) {
+            Some(zone) => !written.contains(zone),
             None => statement.operation.is_worth_sharing(),
         };
         if is_steady

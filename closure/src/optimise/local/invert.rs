@@ -1,11 +1,11 @@
 //! Makes an innermost loop end in its test, so that a round takes one branch and no jump.
 
+use cranelift_entity::SecondaryMap;
 use r1ml_fc::Primitive::{self, IntAdd, IntLess, IntLessOrEqual, IntNotEqual};
 
 use super::duplicate::{Duplication, duplicate};
 use super::remove_dead_code;
 use crate::middle::{Atom, BlockId, Body, Loop, Operation, Representation, Statement, Terminator, Variable};
-use cranelift_entity::SecondaryMap;
 
 /// The greatest size of a header that is copied.
 const LARGEST_TEST: usize = 8;
@@ -18,13 +18,16 @@ pub fn invert_loops(body: &mut Body) {
         return;
     }
     let original = body.clone();
-    let view =
-        View { body: &original, definitions: original.definitions(), predecessors: original.predecessors() };
+    let finder = Finder {
+        body: &original,
+        definitions: original.definitions(),
+        predecessors: original.predecessors(),
+    };
     let (is_cold, mut duplications) = (body.cold_blocks(), Vec::new());
     for found in loops.into_iter().filter(|found| found.latches.len() == 1 && !is_cold[found.header()]) {
-        if let Some(counter) = view.counter(&found) {
+        if let Some(counter) = finder.counter(&found) {
             step_before_test(body, counter);
-        } else if view.is_tested_first(&found, &is_cold) {
+        } else if finder.is_tested_first(&found, &is_cold) {
             duplications.push(Duplication {
                 blocks: vec![found.header()],
                 entries: found.entries,
@@ -50,8 +53,9 @@ struct Counter {
     unordered: Option<[Atom; 2]>,
 }
 
-/// Once `last` is at least the first count, the count never passes it. So the loop may as well go on `if count + 1 != last + 1`, even where
-/// that wraps. The old count is then dead at the test, and one register holds both.
+/// Once `last` is at least the first count, the count never passes it. So the loop may as well go on
+/// `if count + 1 != last + 1`, even where that wraps. The old count is then dead at the test, and one
+/// register holds both.
 fn step_before_test(
     body: &mut Body,
     Counter { entry, test, latch, index, count, mut last, unordered }: Counter,
@@ -86,13 +90,13 @@ fn step_before_test(
     }
 }
 
-struct View<'a> {
+struct Finder<'a> {
     body: &'a Body,
     definitions: SecondaryMap<Variable, Option<&'a Statement>>,
     predecessors: SecondaryMap<BlockId, Vec<BlockId>>,
 }
 
-impl View<'_> {
+impl Finder<'_> {
     fn counter(&self, found: &Loop) -> Option<Counter> {
         let (&[entry], &[latch]) = (&found.entries[..], &found.latches[..]) else { return None };
         let (test, IntLess, [count, last]) = self.guard(latch)? else { return None };

@@ -80,6 +80,7 @@ impl Merger<'_> {
             }
             let operands = self.select_all([&first.operands, &second.operands])?;
             self.statements.push(Statement { operands, ..*first });
+            // Any use of the second's result is in its own side, and so comes here.
             self.selects
                 .insert([first, second].map(|it| Atom::Variable(it.result)), Atom::Variable(first.result));
         }
@@ -135,7 +136,7 @@ impl Merger<'_> {
 
 fn is_speculable(operation: Operation) -> bool {
     use r1ml_fc::Primitive::{IntEqual, IntLess, IntLessOrEqual, IntNotEqual};
-    operation.is_quick_arithmetic()
+    operation.is_quick_on_integers()
         || matches!(
             operation,
             Operation::Select | Operation::Primitive(IntEqual | IntNotEqual | IntLess | IntLessOrEqual)

@@ -79,15 +79,16 @@ impl Ranges {
 }
 
 fn divide_naturally(statement: &mut Statement, dividend: Interval) {
-    if let (Operation::Primitive(division @ (IntDivide | IntRemainder)), [_, Atom::Int(divisor @ 1..)]) =
-        (statement.operation, &mut statement.operands[..])
-        && dividend.least >= 0
-        && !dividend.is_empty()
-    {
-        (statement.operation, *divisor) = match (divisor.count_ones(), division) {
-            (1, IntDivide) => (Operation::Primitive(IntShiftRight), divisor.ilog2().into()),
-            (1, _) => (Operation::Primitive(IntAnd), *divisor - 1),
-            _ => (Operation::Natural(division, dividend.bits() as u8), *divisor),
-        };
-    }
+    let Operation::Primitive(division @ (IntDivide | IntRemainder)) = statement.operation else { return };
+    let natural = Operation::Natural(division, dividend.bits() as u8);
+    (statement.operation, statement.operands[1]) = match statement.operands[1] {
+        _ if dividend.least < 0 || dividend.is_empty() => return,
+        Atom::Int(divisor @ 1..) if divisor.count_ones() == 1 => match division {
+            IntDivide => (Operation::Primitive(IntShiftRight), Atom::Int(divisor.ilog2().into())),
+            _ => (Operation::Primitive(IntAnd), Atom::Int(divisor - 1)),
+        },
+        divisor @ Atom::Int(1..) => (natural, divisor),
+        divisor @ (Atom::Variable(_) | Atom::Global(_)) if dividend.bits() <= 31 => (natural, divisor),
+        _ => return,
+    };
 }

@@ -1,4 +1,4 @@
-//! Which stores can change what which loads give. Refs, arrays and globals are sorted into *regions*, so
+//! Which stores can change what which loads give. Refs, arrays and globals are sorted into *zones*, so
 //! that two that may be the same are in the same one.
 
 use cranelift_entity::SecondaryMap;
@@ -8,18 +8,20 @@ use rustc_hash::FxHashMap;
 use super::Flow;
 use crate::middle::{Access, Block, Body, FunctionId, Operation, Statement, Terminator, Variable};
 
-/// For one body, the region of each statement that loads or stores, by its result.
-pub struct Regions(SecondaryMap<Variable, usize>);
+/// For one body, the zone of each statement that loads or stores, by its result.
+pub struct Zones(SecondaryMap<Variable, usize>);
 
 #[derive(Clone, Copy)]
-pub struct RegionSet(u32);
+pub struct ZoneSet(u32);
 
-impl Regions {
+impl Zones {
     /// A body that has more shares them out in turn.
-    pub const COUNT: usize = 31;
+    const COUNT: usize = 31;
+    /// One more, for the results of pure operations. Only `ZoneSet::ALL` has it.
+    pub const PURE: usize = Zones::COUNT;
 
-    pub fn of(flow: &mut Flow, function: FunctionId, body: &Body) -> Regions {
-        let (mut numbers, mut regions) = (FxHashMap::default(), SecondaryMap::new());
+    pub fn of(flow: &mut Flow, function: FunctionId, body: &Body) -> Zones {
+        let (mut numbers, mut zones) = (FxHashMap::default(), SecondaryMap::new());
         for statement in body.statements() {
             let key = match statement.operation {
                 Operation::Access(access, _) if !access.is_making() => {
@@ -30,10 +32,10 @@ impl Regions {
                 }
                 _ => continue,
             };
-            let next = numbers.len() % Regions::COUNT;
-            regions[statement.result] = *numbers.entry(key).or_insert(next);
+            let next = numbers.len() % Zones::COUNT;
+            zones[statement.result] = *numbers.entry(key).or_insert(next);
         }
-        Regions(regions)
+        Zones(zones)
     }
 
     pub fn read_by(&self, statement: &Statement) -> Option<usize> {
@@ -44,40 +46,39 @@ impl Regions {
         .then(|| self.0[statement.result])
     }
 
-    /// The one region of a plain store.
+    /// The one zone of a plain store.
     pub fn assigned_by(&self, statement: &Statement) -> Option<usize> {
         let is_store = matches!(statement.operation, Operation::Define(_) | Operation::Store(_))
             || matches!(statement.operation, Operation::Access(Access::RefSet | Access::ArraySet, _));
         is_store.then(|| self.0[statement.result])
     }
 
-    pub fn written_by(&self, statement: &Statement) -> RegionSet {
+    pub fn written_by(&self, statement: &Statement) -> ZoneSet {
         match (self.assigned_by(statement), statement.operation) {
-            (Some(region), _) => RegionSet(1 << region),
-            // Bytes are in no region, and their loads are never shared.
+            (Some(zone), _) => ZoneSet(1 << zone),
+            // Bytes are in no zone, and their loads are never shared.
             (_, Operation::Primitive(BytesMake | BytesGet | BytesSet | BytesBlit | BytesSub | BytesFind)) => {
-                RegionSet(0)
+                ZoneSet(0)
             }
-            (_, Operation::Access(..) | Operation::Load(_)) => RegionSet(0),
-            (_, operation) if operation.is_pure() => RegionSet(0),
-            _ => RegionSet::ALL,
+            (_, Operation::Access(..) | Operation::Load(_)) => ZoneSet(0),
+            (_, operation) if operation.is_pure() => ZoneSet(0),
+            _ => ZoneSet::ALL,
         }
     }
 
-    pub fn written_in<'a>(&self, blocks: impl Iterator<Item = &'a Block>) -> RegionSet {
+    pub fn written_in<'a>(&self, blocks: impl Iterator<Item = &'a Block>) -> ZoneSet {
         let written = |block: &Block| match block.terminator {
-            Terminator::Call(_) => RegionSet::ALL.0,
+            Terminator::Call(_) => ZoneSet::ALL.0,
             _ => block.statements.iter().fold(0, |all, statement| all | self.written_by(statement).0),
         };
-        RegionSet(blocks.fold(0, |all, block| all | written(block)))
+        ZoneSet(blocks.fold(0, |all, block| all | written(block)))
     }
 }
 
-impl RegionSet {
-    /// It also has `Regions::COUNT`, which is no region.
-    pub const ALL: RegionSet = RegionSet(u32::MAX);
+impl ZoneSet {
+    pub const ALL: ZoneSet = ZoneSet(u32::MAX);
 
-    pub fn contains(self, region: usize) -> bool {
-        self.0 >> region & 1 == 1
+    pub fn contains(self, zone: usize) -> bool {
+        self.0 >> zone & 1 == 1
     }
 }
