@@ -59,6 +59,14 @@ impl Builder<'_, '_> {
     pub fn primitive(&mut self, result: Variable, primitive: Primitive, operands: &[Atom]) -> Operand {
         use Primitive::*;
         let untagged = match (primitive, operands) {
+            // Constants that come last fold into those of the next operation.
+            (IntAdd, &[left, right]) if self.is_only_tagged(left) && self.is_only_tagged(right) => {
+                let sum = self.apply(Add, Self::word, left, Self::word, right);
+                return self.binary(Add, sum, Operand::Word(-1));
+            }
+            (IntSubtract, &[left, right]) if self.is_only_tagged(right) => {
+                Untagged::Doubled(self.apply(Subtract, Self::word, left, Self::word, right))
+            }
             (IntAdd, &[left, right]) => return self.apply(Add, Self::word, left, Self::doubled, right),
             (IntSubtract, &[left, right]) => {
                 return self.apply(Subtract, Self::word, left, Self::doubled, right);
@@ -171,6 +179,10 @@ impl Builder<'_, '_> {
                 self.binary(Add, word, Operand::Word(-1))
             }
         }
+    }
+
+    fn is_only_tagged(&self, atom: Atom) -> bool {
+        !atom.is_static() && !self.untagged.contains_key(&atom)
     }
 
     /// Applies an operator to two integers, each in some form.

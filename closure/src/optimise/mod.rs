@@ -48,6 +48,9 @@ const OPTIMISING: &[Pass] = &[
     ("narrow representations", flow::narrow_representations),
     ("unpack results", results::unpack_results),
     ("use ranges", ranges::use_ranges),
+    ("accumulate sums", |program| {
+        program.functions.iter_mut().for_each(|(id, function)| local::accumulate_sums(id, &mut function.body))
+    }),
     ("simplify", |program| simplify(program, Stage::Final)),
     ("peel base cases", peel::peel_base_cases),
     ("peel loops", |program| each_body_with_zones(program, local::peel_loops)),

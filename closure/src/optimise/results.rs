@@ -10,8 +10,8 @@ use cranelift_entity::{EntityRef, SecondaryMap};
 use super::census::Census;
 use crate::graph::components;
 use crate::middle::{
-    Atom, BlockId, Body, Call, Callee, Function, FunctionId, Head, Operation, Program, Representation, Shape,
-    Statement, Terminator, Variable,
+    Atom, BlockId, Body, Call, Callee, Constant, Function, FunctionId, Head, Operation, Program,
+    Representation, Shape, Statement, Terminator, Variable,
 };
 
 const MOST_FORMS: usize = 5;
@@ -127,21 +127,31 @@ fn wanted_families(
 impl Convention {
     fn of(program: &Program, family: &[FunctionId]) -> Option<Convention> {
         [true, false].into_iter().find_map(|nests| {
-            let mut convention = Convention::default();
+            let (mut convention, mut allocates) = (Convention::default(), false);
             for &member in family {
                 let body = &program.functions[member].body;
                 let reader = Reader::new(program, body, nests);
                 for result in body.returns().filter(|result| reader.call_before(result[0]).is_none()) {
                     convention.add(reader.form(result[0], 0, &mut Vec::new()))?;
+                    allocates |= reader.is_made(result[0]);
                 }
             }
-            convention.forms.iter().any(|form| matches!(form, Form::Block(..))).then_some(convention)
+            (allocates && convention.assign_slots() <= MOST_SLOTS).then_some(convention)
         })
     }
 
     /// Fails if that makes too many.
     fn add(&mut self, form: Form) -> Option<()> {
-        if !self.forms.contains(&form) {
+        match self.forms.iter_mut().find_map(|known| Some((known.join(&form)?, known))) {
+            Some((joined, known)) => *known = joined,
+            None => self.forms.push(form),
+        }
+        (self.forms.len() <= MOST_FORMS).then_some(())
+    }
+
+    /// Makes room for the parts of each form, and gives the number of slots.
+    fn assign_slots(&mut self) -> usize {
+        for form in &self.forms {
             let mut free = self.slots.clone();
             for needed in form.slots() {
                 match free.iter().position(|&slot| slot == needed) {
@@ -149,9 +159,8 @@ impl Convention {
                     None => self.slots.push(needed),
                 }
             }
-            self.forms.push(form);
         }
-        (self.forms.len() <= MOST_FORMS && self.slots.len() <= MOST_SLOTS).then_some(())
+        self.slots.len()
     }
 
     /// The number of the form is left out if there is only one.
@@ -167,7 +176,7 @@ impl Convention {
     fn positions(&self, form: &Form) -> Vec<usize> {
         let mut free: Vec<_> = self.slots.iter().copied().map(Some).collect();
         let take = |needed| {
-            let position = free.iter().position(|&slot| slot == Some(needed)).expect("`add` made room");
+            let position = free.iter().position(|&slot| slot == Some(needed)).expect("there is room");
             free[position] = None;
             position
         };
@@ -200,9 +209,12 @@ impl Convention {
     fn encoded(&self, reader: &Reader, result: Atom) -> Option<Vec<Atom>> {
         let mut parts = Vec::new();
         let form = reader.form(result, 0, &mut parts);
-        let number = self.forms.iter().position(|known| *known == form)?;
+        let number = self.forms.iter().position(|known| known.join(&form).as_ref() == Some(known))?;
         let mut encoded = vec![Atom::Undefined; self.slots.len()];
-        self.positions(&form).into_iter().zip(parts).for_each(|(position, part)| encoded[position] = part);
+        self.positions(&self.forms[number])
+            .into_iter()
+            .zip(parts)
+            .for_each(|(position, part)| encoded[position] = part);
         encoded.extend((self.forms.len() > 1).then_some(Atom::Int(number as i64)));
         Some(encoded)
     }
@@ -231,6 +243,25 @@ impl Convention {
 }
 
 impl Form {
+    /// A form that serves for both, if they differ only in which parts are known to be immediates.
+    fn join(&self, other: &Form) -> Option<Form> {
+        match (self, other) {
+            _ if self == other => Some(self.clone()),
+            (Form::Whole(left), Form::Whole(right)) if ![left, right].contains(&&Representation::FLOAT) => {
+                Some(Form::Whole(Representation::ANY))
+            }
+            (Form::Block(head, left), Form::Block(other, right))
+                if head == other && left.len() == right.len() =>
+            {
+                Some(Form::Block(
+                    *head,
+                    left.iter().zip(right).map(|(left, right)| left.join(right)).collect::<Option<_>>()?,
+                ))
+            }
+            _ => None,
+        }
+    }
+
     fn slots(&self) -> Vec<Representation> {
         match self {
             Form::Whole(representation) => vec![*representation],
@@ -277,17 +308,34 @@ impl<'a> Reader<'a> {
         self.continuations[value.variable()?]
     }
 
+    fn is_made(&self, value: Atom) -> bool {
+        value.variable().is_some() && self.block_of(value).is_some()
+    }
+
+    /// Of constants, only a tuple is taken apart: a caller that keeps another would have to make it again.
+    fn block_of(&self, value: Atom) -> Option<(Shape, &'a [Atom])> {
+        match value {
+            Atom::Constant(constant) => match &self.program.constants[constant] {
+                Constant::Block(Head::Data(Shape::Tuple), parts) => Some((Shape::Tuple, parts)),
+                _ => None,
+            },
+            _ => match self.definitions[value.variable()?]? {
+                Statement { operation: Operation::Make(Head::Data(shape)), operands, .. } => {
+                    Some((*shape, operands))
+                }
+                _ => None,
+            },
+        }
+    }
+
     fn form(&self, value: Atom, depth: usize, parts: &mut Vec<Atom>) -> Form {
-        let made = value.variable().and_then(|variable| self.definitions[variable]);
-        match (value, made.map(|made| (made.operation, &made.operands)), depth) {
+        match (value, self.block_of(value), depth) {
             (Atom::Int(value), _, 0) => return Form::Constant(value),
-            (_, Some((Operation::Make(head @ Head::Data(shape)), operands)), _)
+            (_, Some((shape, operands)), _)
                 if depth == 0 || depth == 1 && self.nests && shape == Shape::Tuple =>
             {
-                return Form::Block(
-                    head,
-                    operands.iter().map(|&part| self.form(part, depth + 1, parts)).collect(),
-                );
+                let forms = operands.iter().map(|&part| self.form(part, depth + 1, parts));
+                return Form::Block(Head::Data(shape), forms.collect());
             }
             _ => parts.push(value),
         }

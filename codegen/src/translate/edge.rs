@@ -7,7 +7,7 @@ use std::mem;
 
 use cranelift_codegen::cursor::{Cursor, FuncCursor};
 use cranelift_codegen::ir::{self as clif, Inst, InstBuilder, Value};
-use r1ml_closure::ir::{BlockId, Condition, Terminator, Variable};
+use r1ml_closure::ir::{BlockId, Condition, Operand, Terminator, Variable};
 use rustc_hash::FxHashSet;
 
 use super::frame::Place;
@@ -83,11 +83,17 @@ impl Translator<'_> {
         else {
             return false;
         };
-        let (arguments, label) = (self.operands(arguments), self.label(*header));
+        let is_tested = |argument: &Operand| [condition.1, condition.2].contains(argument);
+        let (values, label) = (self.operands(arguments), self.label(*header));
+        values
+            .iter()
+            .zip(arguments)
+            .filter(|(_, it)| !is_tested(it))
+            .for_each(|(&value, _)| self.anchor(value));
         self.entrances[latch].is_bypassed = true;
         self.branch(&[exit], |this, labels| {
             let branch = this.builder.ins().brif(goes_on, label, &[], labels[0], &[]);
-            this.add_edge(*header, Some(branch), &arguments);
+            this.add_edge(*header, Some(branch), &values);
         });
         true
     }

@@ -187,6 +187,16 @@ impl Translator<'_> {
         self.builder.ins().bitcast(ty, MemFlagsData::new(), value)
     }
 
+    /// Has Cranelift compute a value here. It would wait until after the test of a loop's new count, and so
+    /// keep the old one in a register too. An instruction with two results keeps its place
+    /// (`inst_predicates.rs`), and this one emits nothing, as they are unused.
+    fn anchor(&mut self, mut value: Value) {
+        if self.builder.func.dfg.value_type(value) == types::F64 {
+            value = self.builder.ins().bitcast(types::I64, MemFlagsData::new(), value);
+        }
+        self.builder.ins().uadd_overflow(value, value);
+    }
+
     fn word(&mut self, word: u64) -> Value {
         self.builder.ins().iconst(types::I64, word as i64)
     }

@@ -100,7 +100,7 @@ pub unsafe fn allocate(header: Header, roots: &mut [Value]) -> Value {
     let size = header.footprint() as usize;
     let block = if size >= LARGE_SIZE {
         change(|heap| heap.allocate_large(header, roots))
-    } else if size >= MEDIUM_SIZE && !header.is_traced() && HEAP.get().nursery.is_lasting() {
+    } else if size >= MEDIUM_SIZE && !header.is_traced() && HEAP.get().nursery.is_worth_skipping(size) {
         change(|heap| heap.allocate_medium(size, roots))
     } else {
         nursery::bump(size).unwrap_or_else(|| change(|heap| heap.collect_and_allocate(size, roots)))

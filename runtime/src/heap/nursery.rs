@@ -1,8 +1,7 @@
 //! The nursery: where it is, and how big.
 //!
 //! It starts small enough to stay in the processor's second-level cache, and doubles while much of it
-//! survives. No size helps with data that lasts, so if most of it survives, it outgrows that cache only
-//! once survivors have been seen to die.
+//! survives. No size helps with data that lasts, so that alone does not take it far.
 //!
 //! In stress mode it lies wholly below the limit, so that every allocation fails its check.
 
@@ -18,7 +17,8 @@ use crate::value::{Address, words_mut};
 
 const LIMIT: Address = ALLOCATION_LIMIT as Address;
 const MIN_SIZE: usize = 256 * KIB;
-const CACHED_SIZE: usize = MIB;
+/// Where it stops growing while most of it survives, and no survivors have been seen to die.
+const MODEST_SIZE: usize = 4 * MIB;
 /// The nursery may always grow to the first size. It may grow to the second as fast as what is live,
 /// and to the third a quarter as fast.
 const LEAST_MAX_SIZE: usize = 8 * MIB;
@@ -36,8 +36,8 @@ pub struct Nursery {
     max_size: usize,
     is_fixed: bool,
     calm_collections: usize,
-    /// Whether over half of it survived last time.
-    is_lasting: bool,
+    /// How many more bytes may skip it, since most of it has survived.
+    credit: usize,
     /// Whether a larger one might have let survivors die.
     would_filter: bool,
 }
@@ -62,7 +62,7 @@ impl Nursery {
             max_size: 0,
             is_fixed: false,
             calm_collections: 0,
-            is_lasting: false,
+            credit: 0,
             would_filter: false,
         }
     }
@@ -110,13 +110,13 @@ impl Nursery {
         }
         let size = self.size;
         self.calm_collections = if survived < size / 1024 { self.calm_collections + 1 } else { 0 };
-        self.is_lasting = survived > size / 2;
+        let is_lasting = survived > size / 2;
+        self.credit = if is_lasting { 8 * size } else { 0 };
         let max_size = (live + LEAST_MAX_SIZE).min(USUAL_MAX_SIZE).max(live / 4).min(self.max_size);
         // Only a major collection shows whether survivors die, and in a large heap the next is far off.
-        let is_futile = self.is_lasting && !self.would_filter && size >= CACHED_SIZE.max(live / 16);
-        let tolerated = if size < CACHED_SIZE || self.would_filter { size / 64 } else { size / 16 };
+        let is_futile = is_lasting && !self.would_filter && size >= MODEST_SIZE.max(live / 16);
         if self.is_fixed {
-        } else if survived > tolerated && !is_futile && 2 * size <= max_size {
+        } else if survived > size / 64 && !is_futile && 2 * size <= max_size {
             self.resize(2 * size);
         } else if size > MIN_SIZE && (self.calm_collections >= CALM_COLLECTIONS || size > 2 * max_size) {
             self.calm_collections = 0;
@@ -130,8 +130,10 @@ impl Nursery {
         self.would_filter = garbage > promoted / 4;
     }
 
-    pub fn is_lasting(&self) -> bool {
-        self.is_lasting
+    /// Whether a block is likely to last. Some are let in all the same, to show when that changes.
+    pub fn is_worth_skipping(&mut self, size: usize) -> bool {
+        self.credit = self.credit.saturating_sub(size);
+        self.credit > 0
     }
 
     /// Halves an empty nursery for good, if it can be smaller.

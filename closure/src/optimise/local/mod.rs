@@ -11,6 +11,7 @@ mod refs;
 mod select;
 mod share;
 mod sink;
+mod sums;
 mod tidy;
 mod tuples;
 
@@ -24,5 +25,6 @@ pub use refs::promote_refs;
 pub use select::make_selects;
 pub use share::share_loads;
 pub use sink::sink;
+pub use sums::accumulate_sums;
 pub use tidy::{remove_dead_code, tidy};
 pub use tuples::unpack_tuples;
