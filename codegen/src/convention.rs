@@ -190,7 +190,7 @@ impl CallGraph {
 fn node(callee: Callee, indirect: usize) -> usize {
     match callee {
         Callee::Direct(function) => function.index(),
-        Callee::Indirect(_) => indirect,
+        Callee::Indirect(..) => indirect,
     }
 }
 

@@ -153,8 +153,8 @@ pub struct Call {
 #[derive(Clone, Copy, Debug)]
 pub enum Callee {
     Direct(FunctionId),
-    /// A function that takes no floats, and gives one result, which is no float.
-    Indirect(Operand),
+    /// A function that takes no floats, and gives so many results, none of which is a float.
+    Indirect(Operand, usize),
 }
 
 /// `base + index * scale + offset`, where `base` is the address of a block.
@@ -318,7 +318,7 @@ macro_rules! operand_visitors {
         impl Call {
             fn $name(&$($mutable)? self, mut visit: impl FnMut(&$($mutable)? Operand)) {
                 let Call { callee, arguments } = self;
-                if let Callee::Indirect(code) = callee {
+                if let Callee::Indirect(code, _) = callee {
                     visit(code);
                 }
                 arguments.into_iter().for_each(visit);

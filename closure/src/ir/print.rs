@@ -112,7 +112,7 @@ impl Text<'_> {
     fn call(&self, call: &Call) -> String {
         let callee = match call.callee {
             Callee::Direct(function) => self.operand(Operand::Function(function)),
-            Callee::Indirect(code) => format!("indirect {}", self.operand(code)),
+            Callee::Indirect(code, _) => format!("indirect {}", self.operand(code)),
         };
         format!("{callee}({})", self.operands(&call.arguments))
     }

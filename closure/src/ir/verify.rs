@@ -127,9 +127,9 @@ impl Checker<'_> {
                 self.fit(arguments, &callee.types(callee.function.parameters()))
                     && agree(results, &callee.function.results)
             }
-            Callee::Indirect(code) => {
+            Callee::Indirect(code, count) => {
                 arguments.iter().chain([&code]).all(|&operand| self.fit(&[operand], &[Type::Value]))
-                    && agree(results, &[Type::Value])
+                    && agree(results, &vec![Type::Value; count])
             }
         }
     }

@@ -1,7 +1,8 @@
 //! Closures, in the eval/apply style of Marlow and Peyton Jones, "Making a fast curry".
 //!
 //! A closure is flat: its code, then the arguments that it has. Its tag is the number that the code
-//! awaits. The code takes the closure and those arguments, as values, and gives a value.
+//! awaits. The code takes the closure and those arguments, as values, and gives values:
+//! one, unless every call of it is known to be saturated.
 
 use r1ml_layout::{Kind, WORD, field_offset};
 
@@ -26,7 +27,7 @@ impl Builder<'_, '_> {
             let otherwise = Operand::Function(self.lowerer.code(Code::Apply(now.len())));
             code = self.define(Type::Word, |result| Instruction::Select(result, fits, code, otherwise));
         }
-        let call = Call { callee: Callee::Indirect(code), arguments: [&[closure], now].concat() };
+        let call = Call { callee: Callee::Indirect(code, 1), arguments: [&[closure], now].concat() };
         if later.is_empty() {
             return call;
         }
@@ -52,6 +53,7 @@ impl Builder<'_, '_> {
     pub fn entry(&mut self, id: FunctionId, captured: usize) -> String {
         let function = &self.lowerer.source.functions[id];
         let types = self.parameter_types(id);
+        self.function.results = vec![Type::Value; function.body.results.len()];
         let stored = |ty: &Type| if *ty == Type::Word { Type::Word } else { Type::Value };
         let closure = self.parameter(BlockId::ENTRY, Type::Value);
         let mut arguments = Vec::new();

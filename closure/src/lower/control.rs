@@ -132,7 +132,12 @@ impl<'a> Builder<'a, '_> {
                 let closure = self.operand(closure, Type::Value);
                 let arguments = self.operands(&call.arguments, repeat(Type::Value));
                 let is_saturated = matches!(call.callee, Callee::Saturated(_));
-                (self.application(closure, &arguments, is_saturated), vec![Type::Value])
+                let mut lowered = self.application(closure, &arguments, is_saturated);
+                let count = walk.body.result_count(call);
+                if let ir::Callee::Indirect(_, results) = &mut lowered.callee {
+                    *results = count;
+                }
+                (lowered, vec![Type::Value; count])
             }
         };
         let Some(next) = call.next else { return self.tail_call(lowered, results) };

@@ -207,11 +207,14 @@ fn result_types(program: &Program) -> SecondaryMap<FunctionId, Vec<Type>> {
         for call in function.body.calls().filter(|call| call.next.is_none()) {
             match call.callee {
                 Callee::Direct(callee) => callers[callee].push(id),
-                _ if results[id][0] == Type::Float => {
-                    results[id][0] = Type::Value;
-                    boxed.push((id, 0));
+                _ => {
+                    for (index, result) in
+                        results[id].iter_mut().enumerate().filter(|it| *it.1 == Type::Float)
+                    {
+                        *result = Type::Value;
+                        boxed.push((id, index));
+                    }
                 }
-                _ => {}
             }
         }
     }

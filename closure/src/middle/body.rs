@@ -123,6 +123,11 @@ impl Body {
         })
     }
 
+    /// How many results one of its calls gives.
+    pub fn result_count(&self, call: &Call) -> usize {
+        call.next.map_or(self.results.len(), |next| self.blocks[next].parameters.len())
+    }
+
     pub fn returns(&self) -> impl Iterator<Item = &[Atom]> {
         self.blocks.values().filter_map(|block| match &block.terminator {
             Terminator::Return(results) => Some(&results[..]),

@@ -119,7 +119,8 @@ pub enum Callee {
     Direct(FunctionId),
     /// Applied to one argument after another, whatever number it awaits. Gives one result.
     Closure(Atom),
-    /// A closure that is known to await just these arguments.
+    /// A closure that is known to await just these arguments. It may give several results, if all that can
+    /// be here do.
     Saturated(Atom),
 }
 

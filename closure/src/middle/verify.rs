@@ -73,7 +73,6 @@ fn arities(program: &Program, body: &Body, block: &Block) -> Result<(), String> 
             exists(function)
                 && parts.len() < program.arity(function)
                 && !(program.functions[function].has_link && parts.is_empty())
-                && program.functions[function].body.results.len() == 1
         }
         Head::Data(_) => !parts.is_empty(),
     };
@@ -104,7 +103,8 @@ fn arities(program: &Program, body: &Body, block: &Block) -> Result<(), String> 
                             && program.arity(function) == arguments.len()
                             && program.functions[function].body.results.len() == results
                     }
-                    Callee::Closure(_) | Callee::Saturated(_) => !arguments.is_empty() && results == 1,
+                    Callee::Closure(_) => !arguments.is_empty() && results == 1,
+                    Callee::Saturated(_) => !arguments.is_empty(),
                 }
         }
         other => other.successors().into_iter().all(|next| takes(next) == 0),

@@ -177,7 +177,7 @@ impl Translator<'_> {
             Passing::arguments(call.arguments.iter().map(|&argument| self.function.type_of(argument)));
         let destination = match call.callee {
             Callee::Direct(function) => Destination::Direct(self.import_function(function)),
-            Callee::Indirect(code) => {
+            Callee::Indirect(code, _) => {
                 let exit = self.environment.conventions.exit(call.callee);
                 let signature = convention::signature(&passing, &self.results_of(call.callee), exit);
                 Destination::Indirect(self.builder.import_signature(signature), self.operand(code))
@@ -192,7 +192,7 @@ impl Translator<'_> {
             Callee::Direct(function) => {
                 Passing::results(&self.environment.program.functions[function].results)
             }
-            Callee::Indirect(_) => Passing::results(&[Type::Value]),
+            Callee::Indirect(_, count) => Passing::results(&vec![Type::Value; count]),
         }
     }
 

@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::flow::{self, Flow};
 
 /// With more words than this live into a loop, its temporaries are likely to run out of registers.
-const COMFORTABLE: usize = 7;
+const COMFORTABLE: usize = 8;
 
 #[derive(Default)]
 pub struct Loops {
@@ -26,8 +26,9 @@ pub struct Loop {
     /// What it does not change belongs in the frame, as each round would put it there: for a call, or
     /// for an inner loop that needs the registers.
     evicts_all: bool,
-    /// What it does not use belongs in the frame: it may collect, or needs the registers.
-    evicts_idle: bool,
+    /// What it does not use belongs in the frame, if it may collect or is short of registers.
+    may_collect: bool,
+    is_tight: bool,
     /// What it uses on paths that are not cold.
     pub uses: FxHashSet<Variable>,
 }
@@ -35,7 +36,7 @@ pub struct Loop {
 impl Loop {
     /// Whether a variable from outside should wait in the frame.
     pub fn evicts(&self, variable: Variable) -> bool {
-        self.evicts_all || self.evicts_idle && !self.uses.contains(&variable)
+        self.evicts_all || (self.may_collect || self.is_tight) && !self.uses.contains(&variable)
     }
 }
 
@@ -66,12 +67,16 @@ impl Loops {
     }
 
     fn add(&mut self, function: &Function, flow: &Flow, header: BlockId) {
-        let is_tight = |header: BlockId| {
-            let live = flow.live_in[header].iter().chain(&function.blocks[header].parameters);
+        let is_tight = |header: BlockId, counts: &dyn Fn(&Variable) -> bool| {
+            let live = flow.live_in[header]
+                .iter()
+                .filter(|it| counts(it))
+                .chain(&function.blocks[header].parameters);
             live.filter(|&&variable| function.variables[variable] != Type::Float).count() > COMFORTABLE
         };
-        let mut found = Loop { evicts_idle: is_tight(header), ..Loop::default() };
+        let mut found = Loop { is_tight: is_tight(header, &|_| true), ..Loop::default() };
         let (mut pending, mut seen) = (flow.predecessors[header].clone(), FxHashSet::default());
+        let mut inner = Vec::new();
         while let Some(id) = pending.pop() {
             if id < header || !seen.insert(id) {
                 continue;
@@ -83,11 +88,18 @@ impl Loops {
             let block = &function.blocks[id];
             let calls = block.instructions.iter().any(flow::is_call)
                 || matches!(block.terminator, Terminator::Invoke { .. });
-            found.evicts_idle |= calls || block.instructions.iter().any(flow::is_allocation);
+            found.may_collect |= calls || block.instructions.iter().any(flow::is_allocation);
             if !block.cold || function.blocks[header].cold {
-                found.evicts_all |= calls || self.at.contains_key(&id) && is_tight(id);
+                found.evicts_all |= calls;
+                inner.extend(self.at.get(&id).filter(|it| it.is_tight).map(|_| id));
                 flow::visit_uses(block, |_, variable| _ = found.uses.insert(variable));
             }
+        }
+        // It may be enough for the loops inside if this one puts away what it does not use.
+        found.is_tight |= !inner.is_empty();
+        found.evicts_all |= inner.iter().any(|&id| is_tight(id, &|variable| found.uses.contains(variable)));
+        for id in inner.into_iter().filter(|_| !found.evicts_all) {
+            self.at.entry(id).and_modify(|relieved| relieved.is_tight = false);
         }
         for id in seen.into_iter().filter(|&id| self.depth[id] == 1) {
             self.is_in_leaf[id] = !found.evicts_all;

@@ -9,7 +9,7 @@ use core::ptr::null_mut;
 use super::POISON;
 use crate::address_space::{Area, HUGE_PAGE, LARGE, PAGE, map_for_heap};
 use crate::system::{self, Advice};
-use crate::value::{Address, Value, WORD, words_mut};
+use crate::value::{Address, Value, WORD, header, words_mut};
 
 const ALIGNMENT: usize = 64;
 /// Puts the payload of a block at the start of a cache line.
@@ -72,6 +72,15 @@ impl LargeSpace {
             self.size += size;
             return Some(start + PREFIX);
         }
+    }
+
+    /// The bytes of the blocks that a collection need not read.
+    pub unsafe fn untraced_size(&self) -> usize {
+        let mut size = 0;
+        self.for_each(|block| {
+            size += if header(block).is_traced() { 0 } else { header(block).size() as usize }
+        });
+        size
     }
 
     pub unsafe fn for_each(&self, mut visit: impl FnMut(Value)) {

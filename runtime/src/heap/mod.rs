@@ -246,8 +246,9 @@ impl Heap {
                 fatal::out_of_memory();
             }
         }
-        // A major collection reads the whole stack too, so a deep one spaces them out.
-        self.threshold = 2 * self.size() + incoming + HEADROOM + stack::depth() / 2;
+        // Major collections are spaced by what they read, which is the stack too.
+        let work = self.size() - self.large.untraced_size() * 3 / 4 + stack::depth() / 2;
+        self.threshold = self.size() + incoming + work + HEADROOM;
         self.threshold = self.threshold.min(self.fair_share(self.size() + incoming));
         // Garbage leaves the stack half of what is free in the budget too.
         if self.chosen_limit.is_none() && self.threshold > SURELY_AVAILABLE {

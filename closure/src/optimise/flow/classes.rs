@@ -22,9 +22,9 @@ pub enum Place {
 pub enum Part {
     Field(Shape, u32),
     Element,
-    /// What a closure is applied to next, and what that gives.
+    /// What a closure is applied to next, and each thing that this gives.
     Argument,
-    Result,
+    Result(usize),
     Link,
 }
 
@@ -43,6 +43,8 @@ pub struct Facts {
 pub struct Closures {
     /// The least and greatest numbers of arguments that they await.
     pub awaited: (usize, usize),
+    /// Whether some may be what is left of applying another in part.
+    pub may_be_partial: bool,
     /// Each function with the number of arguments that it has, unless there are many or they are not known.
     pub forms: Option<Vec<(FunctionId, usize)>>,
 }
@@ -163,6 +165,7 @@ impl Closures {
             (forms.len() <= MOST_FORMS).then_some(forms)
         });
         Closures {
+            may_be_partial: self.may_be_partial || other.may_be_partial,
             awaited: (self.awaited.0.min(other.awaited.0), self.awaited.1.max(other.awaited.1)),
             forms,
         }

@@ -46,7 +46,7 @@ pub fn call_known_closures(program: &mut Program) {
 }
 
 impl Flow {
-    pub(super) fn closures(&mut self, function: FunctionId, atom: Atom) -> Option<&Closures> {
+    pub fn closures(&mut self, function: FunctionId, atom: Atom) -> Option<&Closures> {
         let class = self.class(function, atom)?;
         self.classes.facts(class).closures.as_ref()
     }

@@ -131,18 +131,22 @@ pub trait Routes: Sized {
             Terminator::Return(results) => uses(self, function, results),
             Terminator::Call(call) => {
                 let arguments = uses(self, function, &call.arguments);
-                let results = match call.callee {
+                let results: Vec<_> = match call.callee {
                     Callee::Direct(callee) => {
                         pass(self, &arguments, program, callee, BlockId::ENTRY);
                         let count = program.functions[callee].body.results.len();
                         (0..count).map(|index| self.at(Site::Result(callee, index))).collect()
                     }
                     Callee::Closure(closure) | Callee::Saturated(closure) => {
-                        let closure = self.at(Site::Use(function, closure));
-                        vec![arguments.into_iter().fold(closure, |closure, argument| {
+                        let mut closure = self.at(Site::Use(function, closure));
+                        for (position, argument) in arguments.into_iter().enumerate() {
+                            if position > 0 {
+                                closure = self.part(closure, Part::Result(0));
+                            }
                             store(self, argument, closure, Part::Argument);
-                            self.part(closure, Part::Result)
-                        })]
+                        }
+                        let count = program.functions[function].body.result_count(call);
+                        (0..count).map(|index| self.part(closure, Part::Result(index))).collect()
                     }
                 };
                 call.handler.inspect(|&handler| pass(self, &[exceptions], program, function, handler));
@@ -177,15 +181,23 @@ fn make<R: Routes>(routes: &mut R, program: &Program, head: Head, parts: &[R::Pl
             for awaited in (1..=missing).rev() {
                 // Code takes more than it can in stages, so what it awaits depends on how it was applied.
                 let least = if missing > MOST_ARGUMENTS { 0 } else { awaited };
+                let may_be_partial = awaited < missing;
+                if may_be_partial {
+                    whole = routes.part(whole, Part::Result(0));
+                }
                 // What is applied in part at run time is wrapped in a closure of another kind.
-                let forms = (awaited == missing).then(|| vec![(function, parts.len())]);
-                routes.arise(Origin::Closure(Closures { awaited: (least, awaited), forms }), whole);
+                let forms = (!may_be_partial).then(|| vec![(function, parts.len())]);
+                routes.arise(
+                    Origin::Closure(Closures { awaited: (least, awaited), may_be_partial, forms }),
+                    whole,
+                );
                 arguments.push(routes.part(whole, Part::Argument));
-                whole = routes.part(whole, Part::Result);
             }
             pass(routes, &arguments, program, function, BlockId::ENTRY);
-            let result = routes.at(Site::Result(function, 0));
-            routes.flow(result, whole);
+            for index in 0..program.functions[function].body.results.len() {
+                let result = routes.at(Site::Result(function, index));
+                store(routes, result, whole, Part::Result(index));
+            }
         }
     }
 }

@@ -159,11 +159,16 @@ impl Rewriter<'_, '_> {
             + BLOCK_BONUS * usize::from(outline.returns_block && is_result_inspected)
     }
 
-    fn emit_call(&mut self, callee: Callee, arguments: Vec<Atom>, exits: Exits) {
+    pub fn emit_call(&mut self, callee: Callee, arguments: Vec<Atom>, exits: Exits) {
         let from = self.current;
         let results = match callee {
             Callee::Direct(function) => self.round.program.functions[function].body.results.clone(),
-            Callee::Closure(_) | Callee::Saturated(_) => vec![Representation::ANY],
+            Callee::Closure(_) | Callee::Saturated(_) => {
+                let taken = |(depth, next): (usize, BlockId)| {
+                    self.frames[depth].source.body.blocks[next].parameters.len()
+                };
+                vec![Representation::ANY; exits.next.map_or(0, taken)]
+            }
         };
         let only_fails = matches!(callee, Callee::Direct(function)
             if self.round.progress[function] == Progress::Done && self.round.outline(function).only_fails);

@@ -38,7 +38,11 @@ impl Round<'_> {
 
     /// A callee that takes so many more arguments.
     fn raised(&mut self, requester: FunctionId, call: &Call, extra: usize) -> Option<Callee> {
-        let Callee::Direct(function) = call.callee else { return Some(call.callee) };
+        let function = match call.callee {
+            Callee::Direct(function) => function,
+            Callee::Closure(_) => return Some(call.callee),
+            Callee::Saturated(_) => return None,
+        };
         if self.stage == Stage::Final || call.arguments.len() + extra > MOST_PARAMETERS {
             return None;
         }

@@ -174,6 +174,8 @@ impl<'r, 'p> Rewriter<'r, 'p> {
                 };
                 match call.callee {
                     Callee::Direct(callee) => self.call(callee, self.atoms(&call.arguments), exits),
+                    Callee::Saturated(closure) if self.block_of(self.atom(closure)).is_none() => self
+                        .emit_call(Callee::Saturated(self.atom(closure)), self.atoms(&call.arguments), exits),
                     Callee::Closure(closure) | Callee::Saturated(closure) => {
                         self.apply(self.atom(closure), self.atoms(&call.arguments), exits)
                     }

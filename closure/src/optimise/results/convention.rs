@@ -1,21 +1,17 @@
-//! Returns tuples, options and other small blocks in registers, when callers take them apart.
-//!
-//! Functions that pass results to each other form a *family*, which returns in one way: a number for
-//! the *form* of the result, and then its parts. After each call the block is made again, for the
-//! simplifier to cancel. This extends Baker-Finch, Glynn and Peyton Jones, "Constructed product result
-//! analysis for Haskell", to sums.
+//! How a family returns: a number for the *form* of the result, and then its parts.
 
-use cranelift_entity::{EntityRef, SecondaryMap};
+use cranelift_entity::SecondaryMap;
 
-use super::census::Census;
-use crate::graph::components;
 use crate::middle::{
-    Atom, BlockId, Body, Call, Callee, Constant, Function, FunctionId, Head, Operation, Program,
-    Representation, Shape, Statement, Terminator, Variable,
+    Atom, BlockId, Body, Call, Constant, FunctionId, Head, Operation, Program, Representation, Shape,
+    Statement, Terminator, Variable,
 };
 
 const MOST_FORMS: usize = 5;
 const MOST_SLOTS: usize = 5;
+
+/// Whether a call in a function is of a node of some family.
+pub type IsRedirected<'a> = &'a dyn Fn(FunctionId, &Call) -> bool;
 
 #[derive(Clone, PartialEq)]
 enum Form {
@@ -26,111 +22,18 @@ enum Form {
 }
 
 #[derive(Default)]
-struct Convention {
+pub struct Convention {
     forms: Vec<Form>,
     slots: Vec<Representation>,
 }
 
-pub fn unpack_results(program: &mut Program) {
-    let census = Census::of(program);
-    let families = families(program, &census);
-    let mut family_of = SecondaryMap::new();
-    for (index, family) in families.iter().enumerate() {
-        family.iter().for_each(|&member| family_of[member] = index);
-    }
-    let is_wanted = wanted_families(program, &census, &family_of, families.len());
-    let conventions: Vec<_> = (families.iter().zip(is_wanted))
-        .map(|(family, is_wanted)| is_wanted.then(|| Convention::of(program, family)).flatten())
-        .collect();
-
-    let mut workers = SecondaryMap::<FunctionId, Option<FunctionId>>::new();
-    for &function in census.functions.iter().filter(|&&function| conventions[family_of[function]].is_some()) {
-        workers[function] = Some(program.functions.push(Function::default()));
-    }
-    let worker_of = |function: FunctionId| workers[function].zip(conventions[family_of[function]].as_ref());
-    for &function in &census.functions {
-        if let Some((worker, convention)) = worker_of(function) {
-            // The old name is left to closures, which give one result.
-            let wrapper = forwarder(function, &program.functions[function].body);
-            let mut body = std::mem::replace(&mut program.functions[function].body, wrapper);
-            convention.encode(program, &mut body);
-            redirect_calls(&mut body, &worker_of);
-            let original = &program.functions[function];
-            program.functions[worker] =
-                Function { name: original.name.clone(), body, has_link: false, ..*original };
-        }
-        redirect_calls(&mut program.functions[function].body, &worker_of);
-    }
-}
-
-fn families(program: &Program, census: &Census) -> Vec<Vec<FunctionId>> {
-    let mut neighbours = vec![Vec::new(); program.functions.len()];
-    for &function in &census.functions {
-        let body = &program.functions[function].body;
-        let is_returned = returned_variables(body);
-        for call in body.calls() {
-            if let Callee::Direct(callee) = call.callee
-                && call.next.is_none_or(|next| is_returned[body.blocks[next].parameters[0]])
-            {
-                neighbours[function.index()].push(callee.index());
-                neighbours[callee.index()].push(function.index());
-            }
-        }
-    }
-    components(&neighbours)
-        .into_iter()
-        .map(|family| family.into_iter().map(FunctionId::new).collect())
-        .collect()
-}
-
-/// A family gains if some caller only takes its result apart, unless it builds on its own results.
-fn wanted_families(
-    program: &Program,
-    census: &Census,
-    family_of: &SecondaryMap<FunctionId, usize>,
-    count: usize,
-) -> Vec<bool> {
-    let (mut gains, mut loses) = (vec![false; count], vec![false; count]);
-    for &function in &census.functions {
-        let (body, own) = (&program.functions[function].body, family_of[function]);
-        let (mut is_inspected, mut escapes) = (SecondaryMap::<Variable, bool>::new(), SecondaryMap::new());
-        for block in body.blocks.values() {
-            for statement in &block.statements {
-                let inspects =
-                    matches!(statement.operation, Operation::Field(..) | Operation::IsBlock | Operation::Tag);
-                for operand in statement.operands.iter().filter_map(|operand| operand.variable()) {
-                    (if inspects { &mut is_inspected } else { &mut escapes })[operand] = true;
-                }
-            }
-            if let Terminator::Call(Call { arguments, .. }) = &block.terminator {
-                arguments
-                    .iter()
-                    .filter_map(|argument| argument.variable())
-                    .for_each(|passed| escapes[passed] = true);
-            }
-        }
-        loses[own] |= function == program.main || function == program.uncaught;
-        for call in body.calls() {
-            match (call.callee, call.next.map(|next| body.blocks[next].parameters[0])) {
-                (Callee::Direct(callee), Some(result)) if escapes[result] => {
-                    loses[own] |= family_of[callee] == own
-                }
-                (Callee::Direct(callee), Some(result)) => gains[family_of[callee]] |= is_inspected[result],
-                (Callee::Closure(_) | Callee::Saturated(_), None) => loses[own] = true,
-                _ => {}
-            }
-        }
-    }
-    gains.into_iter().zip(loses).map(|(gains, loses)| gains && !loses).collect()
-}
-
 impl Convention {
-    fn of(program: &Program, family: &[FunctionId]) -> Option<Convention> {
+    pub fn of(program: &Program, family: &[FunctionId], is_redirected: IsRedirected) -> Option<Convention> {
         [true, false].into_iter().find_map(|nests| {
             let (mut convention, mut allocates) = (Convention::default(), false);
             for &member in family {
                 let body = &program.functions[member].body;
-                let reader = Reader::new(program, body, nests);
+                let reader = Reader::new(program, body, nests, &|call| is_redirected(member, call));
                 for result in body.returns().filter(|result| reader.call_before(result[0]).is_none()) {
                     convention.add(reader.form(result[0], 0, &mut Vec::new()))?;
                     allocates |= reader.is_made(result[0]);
@@ -184,9 +87,9 @@ impl Convention {
     }
 
     /// Makes a body return in this way. The result of a call within the family is passed on in pieces.
-    fn encode(&self, program: &Program, body: &mut Body) {
+    pub fn encode(&self, program: &Program, body: &mut Body, is_redirected: &dyn Fn(&Call) -> bool) {
         let original = body.clone();
-        let readers = [true, false].map(|nests| Reader::new(program, &original, nests));
+        let readers = [true, false].map(|nests| Reader::new(program, &original, nests, is_redirected));
         let mut pieces = SecondaryMap::<BlockId, Option<Vec<Atom>>>::new();
         for (id, block) in original.blocks.iter() {
             let Terminator::Return(results) = &block.terminator else { continue };
@@ -220,7 +123,7 @@ impl Convention {
     }
 
     /// A block that takes a call's results, and goes on to `next` with the value that they stand for.
-    fn decode(&self, body: &mut Body, next: BlockId) -> BlockId {
+    pub fn decode(&self, body: &mut Body, next: BlockId) -> BlockId {
         let start = body.add_block(self.results());
         let results = body.arguments(start);
         let wants_pieces = body.blocks[next].parameters.len() > 1;
@@ -293,17 +196,20 @@ struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    fn new(program: &'a Program, body: &'a Body, nests: bool) -> Reader<'a> {
+    fn new(
+        program: &'a Program,
+        body: &'a Body,
+        nests: bool,
+        is_redirected: &dyn Fn(&Call) -> bool,
+    ) -> Reader<'a> {
         let mut continuations = SecondaryMap::new();
-        for next in
-            body.calls().filter(|call| matches!(call.callee, Callee::Direct(_))).filter_map(|call| call.next)
-        {
+        for next in body.calls().filter(|call| is_redirected(call)).filter_map(|call| call.next) {
             continuations[body.blocks[next].parameters[0]] = Some(next);
         }
         Reader { program, body, nests, definitions: body.definitions(), continuations }
     }
 
-    /// If a direct call gave this value, the block after that.
+    /// If a call within the family gave this value, the block after that.
     fn call_before(&self, value: Atom) -> Option<BlockId> {
         self.continuations[value.variable()?]
     }
@@ -344,38 +250,4 @@ impl<'a> Reader<'a> {
             _ => Representation::ANY,
         })
     }
-}
-
-fn returned_variables(body: &Body) -> SecondaryMap<Variable, bool> {
-    let mut is_returned = SecondaryMap::new();
-    body.returns().filter_map(|results| results[0].variable()).for_each(|result| is_returned[result] = true);
-    is_returned
-}
-
-/// A body with the signature of `like`, that calls a function and returns its result.
-fn forwarder(function: FunctionId, like: &Body) -> Body {
-    let mut body = Body::new(like.parameters().iter().map(|&it| like.variables[it]), like.results.clone());
-    let next = body.add_block(like.results.clone());
-    let call = Call::tail(Callee::Direct(function), body.arguments(BlockId::ENTRY));
-    body.blocks[BlockId::ENTRY].terminator = Terminator::Call(Call { next: Some(next), ..call });
-    body.blocks[next].terminator = Terminator::Return(body.arguments(next));
-    body
-}
-
-fn redirect_calls<'a>(
-    body: &mut Body,
-    worker_of: &dyn Fn(FunctionId) -> Option<(FunctionId, &'a Convention)>,
-) {
-    for id in body.blocks.keys() {
-        if let Terminator::Call(call @ Call { callee: Callee::Direct(callee), .. }) =
-            &body.blocks[id].terminator
-            && let Some((worker, convention)) = worker_of(*callee)
-        {
-            let call = call.clone();
-            let next = call.next.map(|next| convention.decode(body, next));
-            body.blocks[id].terminator =
-                Terminator::Call(Call { callee: Callee::Direct(worker), next, ..call });
-        }
-    }
-    body.arrange();
 }
