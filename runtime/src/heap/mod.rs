@@ -50,8 +50,8 @@ struct Heap {
     live: usize,
     /// What has been promoted since.
     promoted: usize,
-    /// Their size when spare memory was last given back.
-    trimmed_at: usize,
+    /// Their sizes when spare memory was last given back.
+    trimmed_at: (usize, usize),
     chosen_limit: Option<usize>,
     /// What the system will map, for the heap and the stack together.
     mappable: usize,
@@ -68,7 +68,7 @@ static HEAP: Global<Heap> = Global::new(Heap {
     threshold: HEADROOM,
     live: 0,
     promoted: 0,
-    trimmed_at: 0,
+    trimmed_at: (0, 0),
     chosen_limit: None,
     mappable: 0,
     stress: false,
@@ -310,23 +310,26 @@ impl Heap {
             }
         }
         self.live = self.size();
-        self.trim(self.live + HEADROOM);
+        self.trim(self.live + HEADROOM, self.live + HEADROOM);
         // Spacing them by the heap's size keeps stress mode linear.
         self.countdown = 4 + (self.size() + stack::depth()) / 256;
         self.statistics.note_major(started);
     }
 
-    /// Keeps in each space only what the heap may grow by before the next major collection.
-    unsafe fn trim(&mut self, room: usize) {
-        self.trimmed_at = self.size();
-        self.large.trim(room);
-        self.old.trim(room + self.nursery.size());
+    /// Keeps so much spare memory in each space.
+    unsafe fn trim(&mut self, old: usize, large: usize) {
+        self.trimmed_at = (self.old.size(), self.large.size());
+        self.old.trim(old + self.nursery.size());
+        self.large.trim(large);
     }
 
-    /// Either space may be the one that grows. What that one takes, the other gives back.
+    /// Each space starts with room for all growth until the next major collection. One that stands still
+    /// while the other grows gives that back.
     unsafe fn trim_if_grown(&mut self) {
-        if self.size() > self.trimmed_at + (self.threshold / 16).max(4 * MIB) {
-            self.trim(self.threshold.saturating_sub(self.size()));
+        let (old, large) = self.trimmed_at;
+        if self.size() > old + large + (self.threshold / 16).max(4 * MIB) {
+            let room = |has_grown| if has_grown { self.threshold.saturating_sub(self.size()) } else { 0 };
+            self.trim(room(self.old.size() > old), room(self.large.size() > large));
         }
     }
 
