@@ -7,6 +7,7 @@ cd "$(dirname "$0")/.."
 
 copy=$PWD/target/planted
 mkdir -p "$copy"
+find "$copy" -mindepth 1 -maxdepth 1 ! -name target -exec rm -r {} +
 git ls-files -z | xargs -0 cp --parents --preserve=timestamps --target-directory="$copy"
 patch --quiet --strip=1 --directory="$copy" <fuzz/planted.patch
 (cd "$copy" && cargo build --release --target-dir target -p r1ml-fuzz --example fuzzer)

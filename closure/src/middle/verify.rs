@@ -3,6 +3,7 @@
 use cranelift_entity::SecondaryMap;
 
 use super::{Atom, Block, BlockId, Body, Call, Callee, Constant, Head, Operation, Program, Terminator};
+use crate::lower::MOST_ARGUMENTS;
 
 /// Looks at every function that has a body.
 pub fn verify(program: &Program) -> Result<(), String> {
@@ -73,6 +74,8 @@ fn arities(program: &Program, body: &Body, block: &Block) -> Result<(), String> 
             exists(function)
                 && parts.len() < program.arity(function)
                 && !(program.functions[function].has_link && parts.is_empty())
+                && (program.functions[function].body.results.len() == 1
+                    || program.arity(function) - parts.len() <= MOST_ARGUMENTS)
         }
         Head::Data(_) => !parts.is_empty(),
     };

@@ -10,6 +10,9 @@ const LESS: u8 = 1;
 const EQUAL: u8 = 2;
 const GREATER: u8 = 4;
 
+/// The outcomes that lead to a successor, and that block.
+type Side = (u8, BlockId);
+
 pub fn merge_comparisons(body: &mut Body) -> bool {
     let mut uses = None;
     let mut has_changed = false;
@@ -21,8 +24,7 @@ pub fn merge_comparisons(body: &mut Body) -> bool {
             else {
                 continue;
             };
-            let is_like_outer =
-                |&(_, leaf): &(u8, BlockId)| is_same_exit(&body.blocks[leaf], &body.blocks[outer]);
+            let is_like_outer = |&(_, leaf): &Side| is_same_exit(&body.blocks[leaf], &body.blocks[outer]);
             if let Some(same) = leaves.iter().position(is_like_outer)
                 && uses.get_or_insert_with(|| body.use_counts())[block.statements[0].result] == 1
                 && let Some((operation, operands)) = test_for(first | rest & leaves[same].0, operands)
@@ -40,8 +42,8 @@ pub fn merge_comparisons(body: &mut Body) -> bool {
     has_changed
 }
 
-/// If a block ends in comparing two integers, or these two: the integers, and the outcomes for each successor.
-fn outcomes(block: &Block, wanted: Option<[Atom; 2]>) -> Option<([Atom; 2], [(u8, BlockId); 2])> {
+/// If a block ends in comparing two integers, or these two: the integers, and its sides.
+fn outcomes(block: &Block, wanted: Option<[Atom; 2]>) -> Option<([Atom; 2], [Side; 2])> {
     let (Terminator::Branch(condition, then, otherwise), test) =
         (&block.terminator, block.statements.last()?)
     else {

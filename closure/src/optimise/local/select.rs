@@ -89,7 +89,7 @@ impl Merger<'_> {
         let tests_form = self.operation(self.condition) == Some(Operation::IsBlock);
         let is_cheap =
             self.statements.len() <= 1 && self.fresh.iter().all(|&it| it == Representation::IMMEDIATE);
-        (is_cheap || !tests_form).then(|| match target {
+        (is_cheap || !tests_form).then_some(match target {
             Some(target) => Terminator::Jump(target, passed),
             None => Terminator::Return(passed),
         })

@@ -12,8 +12,8 @@ use crate::middle::{
 use crate::optimise::census::Census;
 use crate::optimise::flow::{Flow, Part, Routes, Site};
 
-/// The index of a function, or after those, a class of closures that are only ever called with all their
-/// arguments.
+/// The index of a function, or after those, a class of closures that take all their arguments at once,
+/// and are never called with another number.
 pub type Node = usize;
 
 pub struct Families {
@@ -42,8 +42,11 @@ impl Families {
             let whole =
                 flow.closures(*function, *closure).filter(|it| !it.may_be_partial).map(|it| it.awaited);
             let fits = match *usage {
-                Use::Make(callee) => !program.functions[callee].has_link,
-                Use::Call(count) => count <= MOST_ARGUMENTS && whole == Some((count, count)),
+                Use::Make(callee) => {
+                    !program.functions[callee].has_link
+                        && whole.is_some_and(|(_, most)| most <= MOST_ARGUMENTS)
+                }
+                Use::Call(count) => whole == Some((count, count)),
                 Use::Other => false,
             };
             if !fits {

@@ -15,7 +15,7 @@ use super::knowledge::Fact;
 use super::outline::Outline;
 use crate::graph::Dominators;
 use crate::middle::{
-    Atom, BlockId, Body, Callee, FunctionId, GlobalId, Representation, Terminator, Variable,
+    Atom, BlockId, Body, Callee, FunctionId, GlobalId, Head, Representation, Terminator, Variable,
 };
 
 pub struct Rewriter<'r, 'p> {
@@ -174,8 +174,15 @@ impl<'r, 'p> Rewriter<'r, 'p> {
                 };
                 match call.callee {
                     Callee::Direct(callee) => self.call(callee, self.atoms(&call.arguments), exits),
-                    Callee::Saturated(closure) if self.block_of(self.atom(closure)).is_none() => self
-                        .emit_call(Callee::Saturated(self.atom(closure)), self.atoms(&call.arguments), exits),
+                    Callee::Saturated(closure)
+                        if !matches!(self.block_of(self.atom(closure)), Some((Head::Closure(_), _))) =>
+                    {
+                        self.emit_call(
+                            Callee::Saturated(self.atom(closure)),
+                            self.atoms(&call.arguments),
+                            exits,
+                        )
+                    }
                     Callee::Closure(closure) | Callee::Saturated(closure) => {
                         self.apply(self.atom(closure), self.atoms(&call.arguments), exits)
                     }
