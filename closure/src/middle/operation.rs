@@ -63,8 +63,8 @@ pub enum Head {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Shape {
-    /// A tuple, a record, or the only constructor of its type. Wherever one can be, every value has its
-    /// size, so its fields may be read ahead of any test.
+    /// A tuple, a record, or the only constructor of its type. Until closures are called directly, every
+    /// value has its size wherever one can be, so its fields may be read ahead of any test.
     Tuple,
     Variant(u16),
     /// Starts with so many unboxed floats. It has the number of its constructor only if that is ever read.

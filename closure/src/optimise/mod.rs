@@ -36,12 +36,13 @@ const OPTIMISING: &[Pass] = &[
     ("trim parameters", parameters::trim_parameters),
     ("simplify", |program| simplify(program, Stage::Early)),
     ("trim parameters", parameters::trim_parameters),
-    // From here on, code may read what a closure holds, so no function's parameters may change.
+    ("fold ranges", ranges::fold_ranges),
+    ("simplify", |program| simplify(program, Stage::Early)),
+    // From here on, code may read what a closure holds, so no function's parameters may change. And a call
+    // that never runs may be ill-typed, so one tuple tells nothing of the size of those that it meets.
     ("call known closures", flow::call_known_closures),
     ("fold ranges", ranges::fold_ranges),
-    ("simplify", |program| simplify(program, Stage::Early)),
-    ("fold ranges", ranges::fold_ranges),
-    ("simplify", |program| simplify(program, Stage::Early)),
+    ("simplify", |program| simplify(program, Stage::Late)),
     ("promote global refs", globals::promote_global_refs),
     ("copy polymorphic functions", copies::copy_polymorphic_functions),
     ("flatten tuples", flow::flatten_tuples),
@@ -58,7 +59,6 @@ const OPTIMISING: &[Pass] = &[
         each_body_with_zones(program, |body, _, zones| local::share_loads(body, zones))
     }),
     ("simplify", |program| simplify(program, Stage::Final)),
-    // From here on, a tuple may be where an immediate can.
     ("unbox options", flow::unbox_options),
     ("make selects", |program| each_body(program, local::make_selects)),
     ("sink", |program| each_body(program, local::sink)),

@@ -44,7 +44,8 @@ pub enum Kind {
 }
 
 /// The first word of a block: its kind and a count of raw words in byte 0, its tag in bytes 1 and 2, and
-/// above them the size of its payload in bytes. Kinds are odd, which tells a header from a forwarding address.
+/// above them the size of its payload in bytes.
+/// Kinds are odd, which tells a header from a forwarding address.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Header(pub u64);
 

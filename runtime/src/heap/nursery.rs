@@ -125,7 +125,7 @@ impl Nursery {
         REGISTERS.get().allocation = self.top;
     }
 
-    /// Learns from a major collection how many bytes had been promoted since the last, and how many were garbage.
+    /// After a major collection, with the bytes promoted since the last and the garbage that it found.
     pub fn note_garbage(&mut self, promoted: usize, garbage: usize) {
         self.would_filter = garbage > promoted / 4;
     }

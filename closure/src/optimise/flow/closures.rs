@@ -2,6 +2,8 @@
 //! call becomes a test for each and a direct call, which may then be inlined. This is the closure
 //! conversion of Cejtin, Jagannathan and Weeks, "Flow-directed closure conversion for typed languages",
 //! but only where it pays.
+//!
+//! A class may have functions of several types, so some of these calls never run, and are ill-typed.
 
 use cranelift_entity::SecondaryMap;
 

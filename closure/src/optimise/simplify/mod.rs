@@ -36,8 +36,9 @@ pub use specialise::specialise_closures;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Stage {
     Early,
-    /// Leaves calls as they are. Nor does it take tuples apart ahead of their use, as by now a
-    /// variable may be undefined.
+    /// Does not take tuples apart ahead of their use, as by now one may meet values of another size.
+    Late,
+    /// Also leaves calls as they are.
     Final,
 }
 
@@ -132,7 +133,8 @@ impl<'p> Round<'p> {
             | local::merge_comparisons(body)
             | local::open_arrays(body)
             | local::promote_refs(body)
-            | (self.stage == Stage::Early && (local::unpack_tuples(body) | self.unroll_loops(body)));
+            | (self.stage == Stage::Early && local::unpack_tuples(body))
+            | (self.stage != Stage::Final && self.unroll_loops(body));
         if has_changed {
             local::tidy(body);
         }
