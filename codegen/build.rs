@@ -1,12 +1,12 @@
-//! Builds and links the runtime for each target whose `core` library is at hand, as `$OUT_DIR/TRIPLE`.
-//! The file is empty for a target that has none.
+//! Builds and links the runtime for each target whose `core` library is at hand, as `$OUT_DIR/IMAGE-TRIPLE`.
+//! The files are empty for a target that has none.
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::{env, fs, thread};
 
 const TARGETS: [&str; 2] = ["x86_64-unknown-linux-gnu", "aarch64-unknown-linux-gnu"];
-const IMAGE: &str = "r1ml-runtime-image";
+const IMAGES: [&str; 2] = ["small", "whole"];
 
 fn main() {
     let runtime = variable("CARGO_MANIFEST_DIR").with_file_name("runtime");
@@ -25,14 +25,17 @@ fn main() {
             let compilers = [Some(rustc.clone()), unpacked_rustc()];
             scope.spawn(move || {
                 let compiler = compilers.into_iter().flatten().find(|rustc| has_core(rustc, target));
-                let image = compiler.map(|rustc| build(runtime, target, &rustc, linker)).unwrap_or_default();
-                fs::write(variable("OUT_DIR").join(target), image).expect("OUT_DIR is writable");
+                let images = compiler.map(|rustc| build(runtime, target, &rustc, linker)).unwrap_or_default();
+                for (name, image) in IMAGES.into_iter().zip(images) {
+                    let path = variable("OUT_DIR").join(format!("{name}-{target}"));
+                    fs::write(path, image).expect("OUT_DIR is writable");
+                }
             });
         }
     });
 }
 
-fn build(runtime: &Path, target: &str, rustc: &Path, linker: &Path) -> Vec<u8> {
+fn build(runtime: &Path, target: &str, rustc: &Path, linker: &Path) -> [Vec<u8>; IMAGES.len()] {
     let folder = variable("OUT_DIR").join(format!("build-{target}"));
     // These replace the user's flags, lest `target-cpu=native` tie programs to this machine.
     let flags = [
@@ -46,14 +49,15 @@ fn build(runtime: &Path, target: &str, rustc: &Path, linker: &Path) -> Vec<u8> {
         format!("--remap-path-prefix={}=", cargo_home().display()),
     ];
     let mut cargo = Command::new(variable("CARGO"));
-    cargo.current_dir(runtime).args(["build", "--profile=runtime", "--features=image", "--example", IMAGE]);
+    cargo.current_dir(runtime).args(["build", "--profile=runtime", "--features=image", "--examples"]);
     cargo.args(["--target", target, "--target-dir"]).arg(&folder);
     cargo.env("RUSTC", rustc).env("CARGO_ENCODED_RUSTFLAGS", flags.join("\x1f"));
     for name in ["RUSTC_WRAPPER", "RUSTC_WORKSPACE_WRAPPER", "CARGO_INCREMENTAL", "CARGO_BUILD_BUILD_DIR"] {
         cargo.env_remove(name);
     }
     assert!(cargo.status().expect("cargo runs").success(), "the runtime for {target} did not build");
-    fs::read(folder.join(target).join("runtime/examples").join(IMAGE)).expect("cargo has left the image")
+    let examples = folder.join(target).join("runtime/examples");
+    IMAGES.map(|name| fs::read(examples.join(name)).expect("cargo has left the image"))
 }
 
 /// Where runtime/setup-cross.sh puts a compiler when rustup cannot add a target.

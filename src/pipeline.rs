@@ -7,8 +7,8 @@ use std::time::{Duration, Instant};
 
 use bumpalo::Bump;
 use r1ml_elab::{Options, Outcome};
-use r1ml_fc::Site;
-use r1ml_frontend::{Location, SourceMap};
+use r1ml_fc::{Locate, Location, Site};
+use r1ml_frontend::SourceMap;
 
 use crate::load::{Files, InMemory, load};
 
@@ -20,6 +20,8 @@ pub struct Analysis<'a> {
     pub paths: Vec<PathBuf>,
     /// The main file's folder, as the user wrote it.
     folder: PathBuf,
+    /// The library's files have the offsets below this.
+    library_end: u32,
 }
 
 /// How long each phase took.
@@ -41,7 +43,8 @@ pub fn analyse<'a>(
         outcome.diagnostics.splice(..0, loaded.errors);
     }
     let folder = main.parent().unwrap_or(main).to_owned();
-    Ok(Analysis { sources: loaded.sources, outcome, paths: loaded.paths, folder })
+    let library_end = loaded.input.library.last().map_or(0, |file| file.span.end + 1);
+    Ok(Analysis { sources: loaded.sources, outcome, paths: loaded.paths, folder, library_end })
 }
 
 /// Parses and checks a program of one file, `main.r1ml`.
@@ -51,14 +54,15 @@ pub fn analyse_text<'a>(arena: &'a Bump, text: &[u8], options: Options) -> Analy
         .expect("the file is there")
 }
 
-impl Analysis<'_> {
+impl Locate for Analysis<'_> {
     /// A site as a running program names it: from the main file's folder, so that an executable
     /// does not depend on where it was built.
-    pub fn place(&self, site: Site) -> String {
-        let location = self.sources.locate(site.0);
-        let path = Path::new(location.file);
-        let file = path.strip_prefix(&self.folder).unwrap_or(path).to_string_lossy();
-        Location { file: &file, ..location }.to_string()
+    fn locate(&self, site: Site) -> Location<'_> {
+        let place = self.sources.locate(site.0);
+        let is_library = site.0 < self.library_end;
+        let file = Path::new(place.file).strip_prefix(&self.folder).ok().filter(|_| !is_library);
+        let file = file.and_then(Path::to_str).unwrap_or(place.file);
+        Location { file, line: place.line as u32, column: place.column as u32, is_library }
     }
 }
 

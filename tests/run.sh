@@ -4,5 +4,8 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 
 runtime/setup-cross.sh
-command -v strace >/dev/null || tests/install.sh strace
+for tool in strace gdb; do
+  command -v $tool >/dev/null || tests/install.sh $tool
+done
+command -v addr2line >/dev/null || tests/install.sh binutils
 cargo test --release --workspace --locked "$@"

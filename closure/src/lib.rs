@@ -8,13 +8,14 @@ mod graph;
 mod lower;
 mod middle;
 mod optimise;
+mod position;
 mod selection;
 mod text;
 
 use std::fmt;
 use std::time::{Duration, Instant};
 
-use r1ml_fc::Site;
+use r1ml_fc::Locate;
 
 pub use selection::Selection;
 
@@ -23,6 +24,8 @@ pub struct Options {
     pub optimise: bool,
     /// Checks the IR after every pass.
     pub verify: bool,
+    /// Gives every line some code, and keeps numbers where a debugger can see them. Not with `optimise`.
+    pub debug: bool,
 }
 
 pub struct Output<Program = ir::Program> {
@@ -38,15 +41,15 @@ pub struct InternalError {
     problem: String,
 }
 
-/// Compiles a well-typed program. `place` puts a site into words, for initialisation errors.
+/// Compiles a well-typed program.
 pub fn compile(
     program: &r1ml_fc::Program,
     options: Options,
-    place: &dyn Fn(Site) -> String,
+    locator: &dyn Locate,
 ) -> Result<Output, InternalError> {
     let mut runner = Runner { options, timings: Vec::new() };
-    let program = runner.middle(program, place, usize::MAX, |_, _| {})?;
-    let program = runner.run("lower", || lower::lower(&program), ir::verify)?;
+    let program = runner.middle(program, locator, usize::MAX, |_, _| {})?;
+    let program = runner.run("lower", || lower::lower(program), ir::verify)?;
     Ok(Output { program, timings: runner.timings })
 }
 
@@ -54,11 +57,11 @@ pub fn compile(
 pub fn show_middle(
     program: &r1ml_fc::Program,
     options: Options,
-    place: &dyn Fn(Site) -> String,
+    locator: &dyn Locate,
     selection: &Selection,
 ) -> Result<Output<String>, InternalError> {
     let (mut runner, mut texts) = (Runner { options, timings: Vec::new() }, Vec::new());
-    runner.middle(program, place, selection.last(), |position, program| {
+    runner.middle(program, locator, selection.last(), |position, program| {
         texts.extend(selection.heading(position).map(|heading| format!("{heading}\n{program}")));
     })?;
     Ok(Output { program: texts.join("\n"), timings: runner.timings })
@@ -76,11 +79,16 @@ impl Runner {
     fn middle(
         &mut self,
         source: &r1ml_fc::Program,
-        place: &dyn Fn(Site) -> String,
+        locator: &dyn Locate,
         count: usize,
         mut watch: impl FnMut(usize, &middle::Program),
     ) -> Result<middle::Program, InternalError> {
-        let mut program = self.run(ERASE, || erase::erase(source, place), middle::verify)?;
+        let options = self.options;
+        let mut program = self.run(
+            ERASE,
+            || erase::erase(source, locator, options.debug && !options.optimise),
+            middle::verify,
+        )?;
         watch(0, &program);
         for (&(name, pass), position) in optimise::passes(self.options.optimise).iter().zip(1..=count) {
             let transform = || {

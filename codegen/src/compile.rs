@@ -3,6 +3,7 @@
 //! A function's code depends on nothing that another thread makes, so the result is always the same.
 
 use std::cmp::Reverse;
+use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::{panic, thread};
 
@@ -10,10 +11,10 @@ use cranelift_codegen::Context;
 use cranelift_codegen::control::ControlPlane;
 use cranelift_frontend::FunctionBuilderContext;
 use cranelift_module::ModuleReloc;
-use r1ml_closure::ir::{Function, FunctionId};
-use r1ml_layout::abi::Run;
+use r1ml_closure::ir::{Function, FunctionId, LocalId, Position};
 
 use crate::module::Environment;
+use crate::translate::CallSite;
 use crate::{Error, translate};
 
 /// A thread is worth starting for about so many instructions.
@@ -26,8 +27,12 @@ const STACK_SIZE: usize = 8 << 20;
 pub struct Code {
     pub bytes: Vec<u8>,
     pub relocations: Vec<ModuleReloc>,
-    /// The offset of each return address that has roots, with those roots.
-    pub stack_maps: Vec<(u32, Vec<Run>)>,
+    /// In the order of their addresses, like `positions`.
+    pub calls: Vec<CallSite>,
+    /// The offset at which the code of each position starts.
+    pub positions: Vec<(u32, Position)>,
+    /// How far below the frame pointer a debugger finds each variable.
+    pub locals: BTreeMap<LocalId, u32>,
 }
 
 /// Gives the code of the functions, in their order.
@@ -77,7 +82,7 @@ fn one(
     builder: &mut FunctionBuilderContext,
 ) -> Result<Code, Error> {
     context.clear();
-    let safepoints = translate::function(environment, id, &mut context.func, builder);
+    let (marks, locals) = translate::function(environment, id, &mut context.func, builder);
     if environment.isa.flags().enable_verifier() {
         translate::verify(&context.func)?;
     }
@@ -93,9 +98,12 @@ fn one(
     let symbol = environment.symbols.functions[id];
     let relocations =
         buffer.relocs().iter().map(|found| ModuleReloc::from_mach_reloc(found, &context.func, symbol));
+    let distance = marks.distances(buffer)?;
     Ok(Code {
         bytes: buffer.data().to_vec(),
         relocations: relocations.collect(),
-        stack_maps: safepoints.stack_maps(buffer)?,
+        calls: marks.calls(buffer, &distance),
+        positions: marks.positions(buffer),
+        locals: locals.into_iter().map(|(local, slot)| (local, distance(slot))).collect(),
     })
 }

@@ -5,12 +5,14 @@
 
 mod compile;
 mod convention;
+mod dwarf;
 mod error;
 mod link;
 mod module;
 mod stack_maps;
 mod statics;
 mod target;
+mod trails;
 mod translate;
 
 pub use error::Error;
@@ -24,6 +26,8 @@ pub struct Options {
     pub optimise: bool,
     /// Runs Cranelift's verifier around each of its passes.
     pub verify: bool,
+    /// Gives an executable symbols and DWARF.
+    pub debug: bool,
     /// Allows more threads than the caller's. The code is the same either way.
     pub parallel: bool,
 }
@@ -35,11 +39,13 @@ pub fn clif(program: &Program, options: &Options) -> Result<String, Error> {
 
 /// An ELF object without the runtime. Its data must be placed where `r1ml_layout::abi` says.
 pub fn object(program: &Program, options: &Options) -> Result<Vec<u8>, Error> {
-    module::Module::new(program, options)?.object()
+    Ok(module::Module::new(program, options)?.object()?.bytes)
 }
 
 /// A static ELF executable.
 pub fn executable(program: &Program, options: &Options) -> Result<Vec<u8>, Error> {
     options.target.require()?;
-    link::link(options.target, &object(program, options)?)
+    let object = module::Module::new(program, options)?.object()?;
+    let describe = |code_start| dwarf::sections(&object, options, code_start);
+    link::link(options.target, &object.bytes, options.debug.then_some(&describe))
 }

@@ -12,9 +12,11 @@ use r1ml_closure::ir::{FunctionId, Program, Routine};
 use r1ml_layout::abi;
 use rustc_hash::FxHashMap;
 
+use crate::compile::Code;
 use crate::convention::Conventions;
 use crate::stack_maps::Table;
 use crate::statics::{Addresses, Statics};
+use crate::trails::Trails;
 use crate::{Error, Options, Target, compile, target, translate};
 
 const FUNCTION_ALIGNMENT: u64 = 32;
@@ -23,6 +25,13 @@ pub const STATICS_SECTION: &str = ".rodata";
 pub struct Module<'p> {
     environment: Environment<'p>,
     object: ObjectModule,
+}
+
+pub struct Object<'p> {
+    pub bytes: Vec<u8>,
+    pub environment: Environment<'p>,
+    /// The code of each function, with its offset.
+    pub functions: PrimaryMap<FunctionId, (u64, Code)>,
 }
 
 /// What the translation of every function shares.
@@ -36,6 +45,7 @@ pub struct Environment<'p> {
     pub conventions: Conventions,
     pub addresses: Addresses,
     pub symbols: Symbols,
+    pub trails: Trails,
 }
 
 pub struct Symbols {
@@ -45,6 +55,7 @@ pub struct Symbols {
     pub collect: FuncId,
     pub remember: FuncId,
     pub allocate_large: FuncId,
+    pub uncaught: FuncId,
 }
 
 impl<'p> Module<'p> {
@@ -66,6 +77,7 @@ impl<'p> Module<'p> {
                 conventions,
                 addresses,
                 symbols,
+                trails: Trails::new(program),
             },
             object,
         })
@@ -81,13 +93,11 @@ impl<'p> Module<'p> {
         Ok(text)
     }
 
-    pub fn object(self) -> Result<Vec<u8>, Error> {
+    pub fn object(self) -> Result<Object<'p>, Error> {
         let Module { environment, mut object } = self;
-        let Environment { program, addresses, symbols, .. } = &environment;
-        let compiled = compile::all(&environment)?;
-
-        let (mut calls, mut offset) = (Vec::new(), 0u64);
-        for (code, &symbol) in compiled.iter().zip(symbols.functions.values()) {
+        let Environment { program, addresses, symbols, trails, .. } = &environment;
+        let (mut functions, mut offset) = (PrimaryMap::new(), 0u64);
+        for (code, &symbol) in compile::all(&environment)?.into_iter().zip(symbols.functions.values()) {
             object.define_function_bytes(symbol, FUNCTION_ALIGNMENT, &code.bytes, &code.relocations)?;
             // The object puts functions one after another, in the order that they are defined.
             let start = offset.next_multiple_of(FUNCTION_ALIGNMENT);
@@ -95,10 +105,19 @@ impl<'p> Module<'p> {
             if offset > abi::STATICS_START {
                 return Err(Error::TooLarge);
             }
-            calls.extend(code.stack_maps.iter().map(|(end, roots)| (start as u32 + end, &roots[..])));
+            functions.push((start, code));
         }
 
-        let statics = Statics::new(program, addresses, &Table::new(&calls), FunctionId::from_u32(0))?;
+        let (mut calls, mut call_sites) = (Vec::new(), Vec::new());
+        for (start, code) in functions.values() {
+            for call in &code.calls {
+                let (return_offset, trail) = (*start as u32 + call.end, trails.of(call.position));
+                calls.extend((!call.roots.is_empty()).then_some((return_offset, &call.roots[..])));
+                call_sites.extend((trail != 0).then_some(abi::CallSite { return_offset, trail }));
+            }
+        }
+
+        let statics = Statics::new(program, addresses, &Table::new(&calls), &call_sites, trails)?;
         let mut description = DataDescription::new();
         description.define(statics.bytes.into());
         description.set_custom_section(STATICS_SECTION);
@@ -114,7 +133,7 @@ impl<'p> Module<'p> {
         let globals = object.declare_data("r1ml_globals", Linkage::Export, true, false)?;
         object.define_data(globals, &description)?;
 
-        object.finish().emit().map_err(Error::internal)
+        Ok(Object { bytes: object.finish().emit().map_err(Error::internal)?, environment, functions })
     }
 }
 
@@ -149,6 +168,7 @@ impl Symbols {
             collect: import(abi::COLLECT)?,
             remember: import(abi::REMEMBER)?,
             allocate_large: import(abi::ALLOCATE_LARGE)?,
+            uncaught: import(abi::UNCAUGHT)?,
         })
     }
 }

@@ -2,18 +2,26 @@
 //!
 //! The addresses are settled before any code is generated, so that code can treat them as constants.
 
+use std::collections::BTreeMap;
+
 use cranelift_entity::PrimaryMap;
-use r1ml_closure::ir::{DataId, FunctionId, GlobalId, Operand, Payload, Program, Type};
+use r1ml_closure::ir::{DataId, FunctionId, GlobalId, LocalId, Operand, Payload, Program, Role, Type};
 use r1ml_layout::WORD;
-use r1ml_layout::abi::{Descriptor, GLOBALS_START, STATICS_START, YOUNG_START};
+use r1ml_layout::abi::{CallSite, Descriptor, GLOBALS_START, Raised, STATICS_START, YOUNG_START};
 
 use crate::Error;
 use crate::stack_maps::Table;
+use crate::trails::Trails;
 
 pub struct Addresses {
     pub data: PrimaryMap<DataId, u64>,
     pub globals: PrimaryMap<GlobalId, u64>,
     pub overflow_area: u64,
+    pub raised: u64,
+    /// What `Instruction::Step` writes, and nothing reads.
+    pub scratch: u64,
+    /// Where a debugger finds the definitions of files.
+    pub named: BTreeMap<LocalId, u64>,
     pub globals_end: u64,
     data_end: u64,
     roots_end: u64,
@@ -29,7 +37,6 @@ pub struct Statics {
 
 impl Addresses {
     pub fn new(program: &Program, overflow_size: usize) -> Result<Addresses, Error> {
-        let take = |cursor: &mut u64, size| std::mem::replace(cursor, *cursor + size);
         let mut data_end = STATICS_START + size_of::<Descriptor>() as u64;
         let data = program.data.values().map(|data| take(&mut data_end, data.header.footprint())).collect();
 
@@ -39,34 +46,62 @@ impl Addresses {
         let place = |&ty| take(if ty == Type::Value { &mut roots_end } else { &mut overflow_area }, WORD);
         let globals = program.globals.values().map(place).collect();
 
-        let globals_end = overflow_area + overflow_size as u64 * WORD;
+        let mut globals_end = overflow_area + overflow_size as u64 * WORD;
+        let [raised, scratch] = [size_of::<Raised>() as u64, WORD].map(|size| take(&mut globals_end, size));
+        let named = program.positions.locals.iter().filter(|(_, local)| local.role == Role::Global);
+        let named = named.map(|(id, _)| (id, take(&mut globals_end, WORD))).collect();
         if data_end > GLOBALS_START || globals_end > YOUNG_START {
             return Err(Error::TooLarge);
         }
-        Ok(Addresses { data, globals, overflow_area, globals_end, data_end, roots_end })
+        Ok(Addresses {
+            data,
+            globals,
+            overflow_area,
+            raised,
+            scratch,
+            named,
+            globals_end,
+            data_end,
+            roots_end,
+        })
     }
 }
 
 impl Statics {
-    /// The descriptor, the program's data, and the stack maps. `first` is the function at offset zero.
+    /// The descriptor, the program's data, the stack maps, and the tables for crash reports.
     pub fn new(
         program: &Program,
         addresses: &Addresses,
         table: &Table,
-        first: FunctionId,
+        call_sites: &[CallSite],
+        trails: &Trails,
     ) -> Result<Statics, Error> {
-        let mut statics = Statics::default();
-        let buckets = addresses.data_end;
-        let runs = buckets + size_of_val(&table.buckets[..]) as u64;
-        if runs + size_of_val(&table.runs[..]) as u64 > GLOBALS_START {
+        let tables = [
+            bytes(&table.buckets, |it| [it.return_offset, it.first_run, it.run_count]),
+            bytes(&table.runs, |it| [it.distance, it.length]),
+            bytes(call_sites, |it| [it.return_offset, it.trail]),
+            bytes(&trails.trails, |it| [it.place, it.rest]),
+            bytes(&trails.places, |it| {
+                [it.function[0], it.function[1], it.file[0], it.file[1], it.line, it.column]
+            }),
+            trails.names.as_bytes().to_vec(),
+        ];
+        let mut end = addresses.data_end;
+        let [buckets, runs, call_sites, trails, places, names] =
+            tables.each_ref().map(|it| take(&mut end, it.len() as u64));
+        if end > GLOBALS_START {
             return Err(Error::TooLarge);
         }
 
-        // In the order of the fields of `Descriptor`.
-        for function in [program.main, program.stack_entry.unwrap_or(program.main), first] {
+        // In the order of the fields of `Descriptor`. The first function is at the start of the code.
+        let mut statics = Statics::default();
+        let stack_entry = program.stack_entry.unwrap_or(program.main);
+        for function in [program.main, stack_entry, program.uncaught, FunctionId::from_u32(0)] {
             statics.function(function);
         }
-        for word in [buckets, table.buckets.len().ilog2().into(), runs, addresses.roots_end] {
+        let (bucket_bits, Addresses { roots_end, raised, .. }) =
+            (table.buckets.len().ilog2().into(), addresses);
+        for word in [buckets, bucket_bits, runs, *roots_end, *raised, call_sites, trails, places, names] {
             statics.word(word);
         }
 
@@ -84,12 +119,7 @@ impl Statics {
             }
         }
 
-        let buckets = table
-            .buckets
-            .iter()
-            .flat_map(|bucket| [bucket.return_offset, bucket.first_run, bucket.run_count]);
-        let runs = table.runs.iter().flat_map(|run| [run.distance, run.length]);
-        statics.bytes.extend(buckets.chain(runs).flat_map(u32::to_le_bytes));
+        statics.bytes.extend(tables.concat());
         Ok(statics)
     }
 
@@ -112,4 +142,14 @@ impl Statics {
     fn word(&mut self, word: u64) {
         self.bytes.extend(word.to_le_bytes());
     }
+}
+
+/// Gives the cursor, and moves it on.
+fn take(cursor: &mut u64, size: u64) -> u64 {
+    std::mem::replace(cursor, *cursor + size)
+}
+
+fn bytes<T, const N: usize>(rows: &[T], fields: impl Fn(&T) -> [u32; N]) -> Vec<u8> {
+    const { assert!(size_of::<T>() == size_of::<[u32; N]>()) };
+    rows.iter().flat_map(fields).flat_map(u32::to_le_bytes).collect()
 }

@@ -30,14 +30,22 @@ impl Target {
 
     /// Fails as [`executable`](crate::executable) would, if the runtime is missing.
     pub fn require(self) -> Result<(), Error> {
-        if self.runtime().is_empty() { Err(Error::MissingRuntime(self)) } else { Ok(()) }
+        if self.runtimes()[0].is_empty() { Err(Error::MissingRuntime(self)) } else { Ok(()) }
     }
 
-    /// An ELF executable with no program in it, which build.rs has linked.
-    pub(crate) fn runtime(self) -> &'static [u8] {
+    /// ELF executables with no program in them, which build.rs has linked. The first lacks some routines.
+    pub(crate) fn runtimes(self) -> [&'static [u8]; 2] {
+        macro_rules! images {
+            ($triple:literal) => {
+                [
+                    include_bytes!(concat!(env!("OUT_DIR"), "/small-", $triple)),
+                    include_bytes!(concat!(env!("OUT_DIR"), "/whole-", $triple)),
+                ]
+            };
+        }
         match self {
-            Target::X86_64 => include_bytes!(concat!(env!("OUT_DIR"), "/x86_64-unknown-linux-gnu")),
-            Target::AArch64 => include_bytes!(concat!(env!("OUT_DIR"), "/aarch64-unknown-linux-gnu")),
+            Target::X86_64 => images!("x86_64-unknown-linux-gnu"),
+            Target::AArch64 => images!("aarch64-unknown-linux-gnu"),
         }
     }
 

@@ -97,13 +97,18 @@ fn check(mut functions: PrimaryMap<FunctionId, Function>, main: Builder, expecte
 
     let main = functions.push(main.finish(vec![Operand::Word(1)]));
     let uncaught = functions.push(Builder::new(&[Type::Value], &[Type::Word]).0.0);
-    let (data, globals) = Default::default();
-    let program = Program { functions, data, globals, main, uncaught, stack_entry: None };
+    for block in functions.values_mut().flat_map(|function| function.blocks.values_mut()) {
+        block.positions = vec![Position::NONE; block.instructions.len() + 1];
+    }
+    let (data, globals, positions) = Default::default();
+    let program = Program { functions, data, globals, positions, main, uncaught, stack_entry: None };
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("program");
     for (target, optimise) in Target::ALL.into_iter().flat_map(|target| [(target, false), (target, true)]) {
-        let executable =
-            r1ml_codegen::executable(&program, &Options { target, optimise, verify: true, parallel: true });
+        let executable = r1ml_codegen::executable(
+            &program,
+            &Options { target, optimise, verify: true, debug: true, parallel: true },
+        );
         fs::write(&path, executable.unwrap_or_else(|error| panic!("{error}"))).unwrap();
         fs::set_permissions(&path, fs::Permissions::from_mode(0o755)).unwrap();
         for stress in ["0", "1"] {

@@ -9,6 +9,7 @@ mod interpret;
 mod primitive;
 mod print;
 mod relay;
+mod source;
 mod term;
 mod types;
 
@@ -19,6 +20,7 @@ pub use interpret::{Limits, interpret};
 pub use primitive::{Primitive, PrimitiveType, Signature};
 pub use print::print;
 pub use relay::{Forwarder, Relay};
+pub use source::*;
 pub use term::*;
 pub use types::*;
 

@@ -189,7 +189,11 @@ primitives! {
     /// Its argument, of which the optimiser then knows no number, length or function.
     Impure Opaque(A) -> A;
 
+    /// An exception that a handler has taken keeps the places that it had passed.
     Pure Raise(EXN) -> A;
+    /// Raises the exception of a `Try` again, as if that had no handler. Needs the variable that the `Try`
+    /// binds, and no `Lambda` between the two.
+    Pure PassOn(EXN) -> A;
     /// Calls the `describe` of the exception's tag.
     Impure ExceptionText(EXN) -> STRING;
     /// Calls the function. The library vouches that no effect of it can be observed.
@@ -220,14 +224,18 @@ primitives! {
     Impure Time(UNIT) -> FLOAT;
     /// Flushes the output and ends the program with the low 8 bits as its status.
     Impure Exit(INT) -> A;
-    /// Flushes the output, writes `error: `, the message and a newline to standard error, and ends
-    /// the program with status 2.
+    /// Flushes the output, writes `error: `, the message, a newline and the places of the current stack to
+    /// standard error, and ends the program with status 2.
     Impure Abort(STRING) -> A;
 
-    /// A suspended stack that will run the function, which must neither return nor raise. A stack
-    /// that is suspended and unreachable is freed.
+    /// A suspended stack that will run the function, which must not return. An exception that escapes it
+    /// is uncaught. A stack that is suspended and unreachable is freed.
     Impure StackMake(ACTION) -> STACK;
     Impure StackCurrent(UNIT) -> STACK;
+    Impure StackIsCurrent(STACK) -> BOOL;
+    /// Has the `Abort` that must follow name the places of this stack first. If it is not given the current
+    /// stack, that is named last, as another fiber.
+    Impure StackBlame(STACK) -> UNIT;
     /// Suspends the current stack and resumes another, which must be suspended.
     Impure StackSwitch(STACK) -> UNIT;
     /// As `StackSwitch`, but the current stack is never resumed, and is freed at once.

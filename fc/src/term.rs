@@ -12,13 +12,15 @@
 //! and the bodies of arms are alternatives. All else is one path: a condition and its branch, all
 //! patterns and guards of a match, and the body of a `Try` and its handlers.
 
-use crate::{Coercion, Kind, Primitive, Type, TypeVariable, Variant};
+use crate::{Coercion, Kind, Primitive, Site, Type, TypeVariable, Variant};
 
 #[derive(Debug)]
 pub struct Program<'a> {
     /// The name of each variable, for printing, symbols and initialisation errors. Not unique. A
     /// field of an opened-up record has its path, as in `List.map`.
     pub variables: Vec<&'a str>,
+    /// Where each variable is declared, or `Site::NONE` if the source does not name it.
+    pub declarations: Vec<Site>,
     pub type_variables: Vec<(&'a str, Kind<'a>)>,
     /// A `Types` around a `Scope`, of type `unit`. An exception that escapes it stops the program
     /// with `uncaught exception` and the exception's text.
@@ -29,21 +31,13 @@ pub struct Program<'a> {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Variable(pub u32);
 
-/// A place in the source, which only the program's producer can put into words.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Site(pub u32);
-
-impl Site {
-    /// The default, and the site of each read that elaboration adds. It tells a `Relay` from a function
-    /// of the user's.
-    pub const NONE: Site = Site(0);
-}
-
 #[derive(Clone, Copy, Debug)]
 pub enum Term<'a> {
     /// Reading a `Timing::InOrder` binding before it is evaluated is an initialisation error.
     Variable(Variable, Site),
     Literal(Literal<'a>),
+    /// The term, which stands at this site. So does all in it, up to another `At` or a `Lambda`'s body.
+    At(Site, &'a Term<'a>),
     /// The value of type `[= T]`.
     Proxy(&'a Type<'a>),
     /// `ty` is the type of the whole function: literally a `Type::Function`.
@@ -137,8 +131,17 @@ pub enum Term<'a> {
 impl<'a> Term<'a> {
     pub const UNIT: &'static Term<'static> = &Term::Tuple(&[]);
 
-    /// The term under all the forms that only concern types.
+    /// The term under all the forms that only concern types or sites.
     pub fn erased(&'a self) -> &'a Term<'a> {
+        let mut term = self.without_types();
+        while let Term::At(_, inner) = term {
+            term = inner.without_types();
+        }
+        term
+    }
+
+    /// The term under all the forms that only concern types.
+    pub fn without_types(&'a self) -> &'a Term<'a> {
         let mut term = self;
         while let Term::TypeLambda(_, inner)
         | Term::TypeApply(inner, _)

@@ -22,6 +22,8 @@ pub struct Source<'a> {
     pub start: u32,
     /// Indices into `text`.
     line_starts: &'a [u32],
+    /// The indices of the bytes that start no character, so that a long line need not be counted.
+    continuations: &'a [u32],
 }
 
 /// Lines and columns count from 1, and a column is a character.
@@ -47,11 +49,16 @@ impl<'a> SourceMap<'a> {
         };
         let after_newlines = text.match_indices('\n').map(|(index, _)| index as u32 + 1);
         let line_starts: Vec<u32> = [0].into_iter().chain(after_newlines).collect();
+        let continuations: Vec<u32> = (0..text.len())
+            .filter(|&index| !text.is_char_boundary(index))
+            .map(|index| index as u32)
+            .collect();
         let source = Source {
             name: arena.alloc_str(name),
             text: arena.alloc_str(&text),
             start,
             line_starts: arena.alloc_slice_copy(&line_starts),
+            continuations: arena.alloc_slice_copy(&continuations),
         };
         self.sources.push(source);
         let Some((index, error)) = fault else { return Ok(source) };
@@ -67,7 +74,9 @@ impl<'a> SourceMap<'a> {
     pub fn locate(&self, offset: u32) -> Location<'a> {
         let source = self.source(offset);
         let (line, line_start) = source.line_at(offset);
-        let column = source.text[line_start..source.index(offset)].chars().count() + 1;
+        let characters =
+            |end: usize| end - source.continuations.partition_point(|&index| (index as usize) < end);
+        let column = characters(source.index(offset)) - characters(line_start) + 1;
         Location { file: source.name, line, column }
     }
 }

@@ -11,6 +11,7 @@ mod native;
 mod order;
 mod outline;
 mod read_back;
+mod report;
 mod shrink;
 pub mod size;
 mod trial;

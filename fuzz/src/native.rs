@@ -29,11 +29,12 @@ pub struct Executable {
 impl Executable {
     pub fn build(
         program: &fc::Program,
-        locate: &dyn Fn(fc::Site) -> String,
+        locate: &dyn fc::Locate,
         options: Options,
     ) -> Result<Executable, String> {
-        let Options { target, optimise, verify, .. } = options;
-        let lowered = r1ml_closure::compile(program, r1ml_closure::Options { optimise, verify }, locate);
+        let Options { target, optimise, verify, debug, .. } = options;
+        let lowered =
+            r1ml_closure::compile(program, r1ml_closure::Options { optimise, verify, debug }, locate);
         let lowered = lowered.map_err(|error| error.to_string())?.program;
         let image = r1ml_codegen::executable(&lowered, &options).map_err(|error| error.to_string())?;
         Executable::save(&image, target).map_err(|error| format!("cannot save the executable: {error}"))

@@ -147,7 +147,6 @@ impl Shape {
         let Some(program) = &analysis.outcome.program else {
             return Err(r1ml::render(&analysis.sources, &analysis.outcome.diagnostics[..1], Colour::Off));
         };
-        let locate = &|site| analysis.place(site);
         for (name, optimise, verify) in
             [("build", true, false), ("-O0", false, false), ("--verify", true, true)]
         {
@@ -157,8 +156,8 @@ impl Shape {
                 }
                 Executable::build(
                     program,
-                    locate,
-                    Options { target: Target::host(), optimise, verify, parallel: true },
+                    &analysis,
+                    Options { target: Target::host(), optimise, verify, debug: true, parallel: true },
                 )
             })?;
             let run = executable.run(false)?;

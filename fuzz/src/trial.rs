@@ -11,6 +11,7 @@ use r1ml_fc::{self as fc, Host, Limits, OpenMode};
 use r1ml_frontend::Severity;
 
 use crate::native::{self, Executable};
+use crate::report::Report;
 use crate::{bundle, twins};
 
 /// Small enough that a collection at every allocation is still quick.
@@ -70,7 +71,7 @@ pub struct Fault {
 }
 
 /// All that can be seen of a run.
-#[derive(Default, PartialEq)]
+#[derive(Default)]
 pub(crate) struct Behaviour {
     pub status: u8,
     pub output: Vec<u8>,
@@ -127,8 +128,8 @@ fn run_in_every_way(source: &[u8], plan: Plan) -> Result<Verdict, Fault> {
     let build = |target, optimise| {
         Executable::build(
             program,
-            &|site| analysis.place(site),
-            Options { target, optimise, verify: true, parallel: false },
+            &*analysis,
+            Options { target, optimise, verify: true, debug: true, parallel: false },
         )
     };
     for (stage, optimise) in [(Stage::Unoptimised, false), (Stage::Optimised, true)] {
@@ -186,16 +187,20 @@ fn first_error(analysis: &Analysis) -> Result<String, String> {
 pub(crate) fn interpret(analysis: &Analysis) -> Result<Option<Behaviour>, Fault> {
     let run = || {
         let (program, mut host) = (analysis.outcome.program.as_ref()?, Sandbox::default());
-        host.seen.status = fc::interpret(program, &mut host, &|site| analysis.place(site), LIMITS)?;
+        host.seen.status = fc::interpret(program, &mut host, analysis, LIMITS)?;
+        let message = Report::read(&host.seen.errors).message;
         let is_exhausted =
-            [&b"stack overflow\n"[..], b"out of memory\n"].iter().any(|end| host.seen.errors.ends_with(end));
+            [&b"stack overflow\n"[..], b"out of memory\n"].iter().any(|end| message.ends_with(end));
         (!is_exhausted && !host.was_left.get()).then_some(host.seen)
     };
     at(Stage::Interpreter, || Ok(run()))
 }
 
 fn compare(expected: &Behaviour, found: &Behaviour) -> Result<(), String> {
-    if found == expected {
+    let [interpreted, native] = [expected, found].map(|run| Report::read(&run.errors));
+    if (found.status, &found.output) == (expected.status, &expected.output)
+        && interpreted.is_covered_by(&native)
+    {
         return Ok(());
     }
     Err(format!("the run differs from the interpreter's\ninterpreted: {expected}\nnative: {found}"))

@@ -3,6 +3,7 @@
 use bumpalo::Bump;
 
 use crate::order::{Change, Padding, Twin, Values, twin};
+use crate::report::Report;
 use crate::trial::{Behaviour, Checked, check, interpret};
 use crate::{Fault, Plan, Stage, Verdict, bundle, read_back};
 
@@ -81,8 +82,9 @@ fn difference(expected: &Seen, found: &Seen, twin: &Twin) -> Option<String> {
         (Seen::Refused(error), Seen::Accepted(_)) => Some(format!("only the twin is accepted: {error}")),
         (Seen::Accepted(Some(expected)), Seen::Accepted(Some(found))) => {
             let essence = |run: &Behaviour| {
-                // The message of an early read has places, and of two early fields it may name either.
-                let errors = if reads_early(run) { EARLY_READ.into() } else { twin.comparable(&run.errors) };
+                // Places move. The message of an early read has some, and of two early fields it may name either.
+                let message = Report::read(&run.errors).message;
+                let errors = if reads_early(run) { EARLY_READ.into() } else { twin.comparable(message) };
                 (run.status, twin.comparable(&run.output), errors)
             };
             (essence(expected) != essence(found))

@@ -3,7 +3,8 @@
 use core::fmt::{Arguments, Write};
 
 use crate::output::{self, StandardError};
-use crate::{heap, system};
+use crate::value::Address;
+use crate::{heap, report, system};
 
 pub const FATAL_STATUS: usize = 2;
 /// `EX_SOFTWARE`.
@@ -15,12 +16,15 @@ pub unsafe fn exit(status: usize) -> ! {
     system::exit(status & 0xff)
 }
 
-pub fn abort(message: &[u8]) -> ! {
-    stop(FATAL_STATUS, &[b"error: ", message, b"\n"])
+/// `walk` visits the return addresses of the current stack.
+pub unsafe fn abort(message: &[u8], walk: impl FnOnce(&mut dyn FnMut(Address))) -> ! {
+    tell(&[b"error: ", message, b"\n"]);
+    report::write(walk);
+    system::exit(FATAL_STATUS)
 }
 
 pub fn out_of_memory() -> ! {
-    abort(b"out of memory")
+    stop(FATAL_STATUS, &[b"error: out of memory\n"])
 }
 
 /// Reports a fault of the compiler or the runtime, rather than of the program.
@@ -34,11 +38,15 @@ pub fn internal_error(what: Arguments) -> ! {
 }
 
 pub fn stop(status: usize, message: &[&[u8]]) -> ! {
+    tell(message);
+    system::exit(status)
+}
+
+fn tell(message: &[&[u8]]) {
     stop_flushing();
     for part in message {
         system::write_all(system::ERROR, part);
     }
-    system::exit(status)
 }
 
 /// The message that follows matters more than a failure to flush.

@@ -23,6 +23,7 @@ mod heap;
 mod memory;
 mod output;
 mod primitive;
+mod report;
 mod settings;
 mod signals;
 mod stack;

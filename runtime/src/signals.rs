@@ -1,10 +1,12 @@
 //! The signals that a program can cause. It treats them the same whatever its parent left blocked or
 //! ignored, and leaves the others as they were.
 
-use crate::address_space::KIB;
+use crate::address_space::{self, KIB};
+use crate::frames::return_slot;
+use crate::start::descriptor;
 use crate::system::{self, Signal, SignalInformation};
 use crate::value::{Address, load};
-use crate::{Global, arch, fatal, stack_memory};
+use crate::{Global, arch, fatal, stack, stack_memory};
 
 const FAULTS: [Signal; 3] = [Signal::Segmentation, Signal::Bus, Signal::IllegalInstruction];
 
@@ -27,7 +29,14 @@ unsafe extern "C" fn on_fault(signal: i32, information: &SignalInformation, cont
     if signal != Signal::Segmentation as i32 || !stack_memory::is_unmapped(address) {
         fatal::internal_error(format_args!("signal {signal} at address {address:#x}"))
     }
-    if !stack_memory::grow_to(address, load(context + arch::INTERRUPTED_LINK)) {
-        fatal::abort(b"stack overflow")
+    let link = load(context + arch::INTERRUPTED_LINK);
+    if !stack_memory::grow_to(address, link) {
+        // The collector may be in the middle of moving the frozen frames.
+        let was_in_program = stack::links(link, address_space::STACK.end).next().is_some()
+            && load(return_slot(link)) >= descriptor().code as Address;
+        fatal::abort(b"stack overflow", |visit| match was_in_program {
+            true => stack::for_each_return(link, visit),
+            false => stack::for_each_unfrozen_return(link, visit),
+        })
     }
 }

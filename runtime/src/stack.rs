@@ -13,7 +13,7 @@
 //! Continuations", and Cheng, Harper and Lee, "Generational Stack Collection and Profile-Driven
 //! Pretenuring".
 
-use core::{mem, ptr};
+use core::{iter, mem, ptr};
 
 use r1ml_layout::{Header, Kind};
 
@@ -93,13 +93,50 @@ pub unsafe fn depth() -> usize {
 
 /// How many frames the running stack has, from this link on. For a fault handler: it reads no heap block,
 /// and stops short if the link is not a true one.
-pub unsafe fn frame_count(mut link: Address) -> usize {
-    let stack = STATE.get();
-    let (mut count, mut lowest) = (stack.frozen_count, STACK.end - stack_memory::size());
-    while (lowest..stack.floor).contains(&link) && link.is_multiple_of(WORD) {
-        (count, lowest, link) = (count + 1, link + LINK_SIZE, load(link));
+pub unsafe fn frame_count(link: Address) -> usize {
+    STATE.get().frozen_count + links(link, STATE.get().floor).count()
+}
+
+/// From one link up to before another. Stops short at one that is not true.
+pub unsafe fn links(first: Address, end: Address) -> impl Iterator<Item = Address> {
+    let check = move |link: Address, lowest| {
+        ((lowest..end).contains(&link) && link.is_multiple_of(WORD)).then_some(link)
+    };
+    iter::successors(check(first, STACK.end - stack_memory::size()), move |&link| {
+        check(load(link), link + LINK_SIZE)
+    })
+}
+
+/// Visits the return addresses of the running stack, from this link on.
+pub unsafe fn for_each_return(link: Address, mut visit: impl FnMut(Address)) {
+    for_each_unfrozen_return(link, &mut visit);
+    for_each_frozen_return(STATE.get().frozen, visit);
+}
+
+pub unsafe fn for_each_unfrozen_return(link: Address, mut visit: impl FnMut(Address)) {
+    let Stack { floor, watermark, displaced_return, .. } = *STATE.get();
+    links(link, floor)
+        .for_each(|link| visit(if link == watermark { displaced_return } else { load(return_slot(link)) }));
+}
+
+pub unsafe fn for_each_suspended_return(stack: Value, visit: impl FnMut(Address)) {
+    for_each_frozen_return(load(field(stack, CONTENTS)), visit);
+}
+
+unsafe fn for_each_frozen_return(mut chunk: Value, mut visit: impl FnMut(Address)) {
+    while is_block(chunk) && header(chunk).is(Kind::Frames) {
+        let mut link = field(chunk, FRAMES);
+        let displacement = link.wrapping_sub(load(field(chunk, ORIGIN)));
+        for _ in 0..header(chunk).tag() {
+            visit(load(return_slot(link)));
+            link = load(link).wrapping_add(displacement);
+        }
+        chunk = load(field(chunk, PARENT));
     }
-    count
+}
+
+pub unsafe fn is_current(stack: Value) -> bool {
+    stack == STATE.get().current
 }
 
 pub unsafe extern "C" fn make(closure: Value) -> Value {
@@ -140,11 +177,17 @@ pub unsafe extern "C" fn leave(target: Value) -> Resumption {
     if is_block(contents) && header(contents).is(Kind::Frames) {
         return Resumption { place: stack.thaw(contents), argument: 0 };
     }
-    (stack.floor, stack.watermark, stack.frozen) = (FIRST_LINK, FIRST_LINK, UNIT);
-    Resumption { place: descriptor().stack_entry as Address, argument: contents }
+    restart(descriptor().stack_entry as Address, contents)
 }
 
-/// A frame has returned into the barrier. Makes its link true again.
+/// Drops all frames, to call a function on the empty stack.
+pub unsafe fn restart(function: Address, argument: Value) -> Resumption {
+    let stack = STATE.get();
+    (stack.floor, stack.watermark, stack.frozen, stack.frozen_count) = (FIRST_LINK, FIRST_LINK, UNIT, 0);
+    Resumption { place: function, argument }
+}
+
+/// A frame has returned into the barrier. Makes its link true again. Runs on the side stack.
 pub unsafe extern "C" fn cross_barrier() {
     let stack = STATE.get();
     if stack.watermark != stack.floor {

@@ -17,7 +17,7 @@ pub struct Strings(&'static [*const c_char]);
 pub static ARGUMENTS: Global<Strings> = Global::new(Strings(&[]));
 pub static ENVIRONMENT: Global<Strings> = Global::new(Strings(&[]));
 
-/// Start-up and switches run here, and not on the kernel's stack, which `ulimit -s` may make tiny.
+/// What must leave the machine stack alone runs here, and not on the kernel's, which `ulimit -s` may make tiny.
 pub static SIDE_STACK: Global<[u128; SIDE_STACK_SIZE / 16]> = Global::new([0; _]);
 pub const SIDE_STACK_SIZE: usize = 64 * KIB;
 

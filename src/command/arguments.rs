@@ -47,6 +47,9 @@ pub struct Build {
     /// The machine to compile for, such as aarch64-linux [default: this one]
     #[arg(long, value_name = "TRIPLE")]
     pub target: Option<String>,
+    /// Leave out symbols and debugging information; a crash is still reported with its places
+    #[arg(long)]
+    pub strip: bool,
     /// Stop early, and write this form of the program
     #[arg(long, value_name = "FORM")]
     pub emit: Option<Form>,

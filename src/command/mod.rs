@@ -99,7 +99,7 @@ fn eval(arena: &Bump, invocation: &Invocation) -> Result<u8, Failure> {
     let mut system = host::System::new(invocation.arguments());
     let limits = memory::probe(limits::for_interpreter);
     memory::blame_the_program();
-    let status = fc::interpret(&program, &mut system, &|site| analysis.place(site), limits);
+    let status = fc::interpret(&program, &mut system, &analysis, limits);
     Ok(status.expect("2^64 steps take centuries"))
 }
 

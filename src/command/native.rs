@@ -17,7 +17,8 @@ pub fn run(arena: &Bump, invocation: &Invocation) -> Result<u8, Failure> {
     target.require()?;
     let mut timings = Timings::default();
     let (analysis, program) = elaborate(arena, file, false, flags, &mut timings)?;
-    let executable = compile(&analysis, &program, None, target, flags, &mut timings)?;
+    let executable =
+        compile(&analysis, &program, None, Recipe { target, debug: false }, flags, &mut timings)?;
     show_timings(flags, &timings);
     let Err(error) = launch::launch(&executable, &invocation.words);
     let advice = match error.kind() {
@@ -51,7 +52,9 @@ pub fn build(arena: &Bump, build: &Build) -> Result<u8, Failure> {
     }
     let bytes = match selection {
         Some(selection) => middle(&analysis, &program, &selection, flags, &mut timings)?,
-        None => compile(&analysis, &program, emit, target, flags, &mut timings)?,
+        None => {
+            compile(&analysis, &program, emit, Recipe { target, debug: !build.strip }, flags, &mut timings)?
+        }
     };
     timings.measure("write", || match &output {
         None => print(&bytes).map(drop),
@@ -87,21 +90,28 @@ fn default_output(file: &Path, form: Option<Form>) -> Option<PathBuf> {
     }
 }
 
+/// What kind of executable to make.
+struct Recipe {
+    target: Target,
+    debug: bool,
+}
+
 /// Takes a program as far as `form`, or to an executable.
 fn compile(
     analysis: &Analysis,
     program: &fc::Program,
     form: Option<Form>,
-    target: Target,
+    Recipe { target, debug }: Recipe,
     flags: Flags,
     timings: &mut Timings,
 ) -> Result<Vec<u8>, Failure> {
     if form == Some(Form::Fc) {
         return Ok(fc::print(program).into_bytes());
     }
-    let program = timed(closure::compile(program, options(flags), &|site| analysis.place(site)), timings)?;
+    let program = timed(closure::compile(program, options(flags, debug), analysis), timings)?;
     let parallel = limits::may_start_threads();
-    let options = codegen::Options { target, optimise: flags.level > 0, verify: flags.verify, parallel };
+    let options =
+        codegen::Options { target, optimise: flags.level > 0, verify: flags.verify, debug, parallel };
     let generate = || match form {
         None => codegen::executable(&program, &options),
         Some(Form::Obj) => codegen::object(&program, &options),
@@ -119,12 +129,12 @@ fn middle(
     flags: Flags,
     timings: &mut Timings,
 ) -> Result<Vec<u8>, Failure> {
-    let output = closure::show_middle(program, options(flags), &|site| analysis.place(site), selection);
+    let output = closure::show_middle(program, options(flags, false), analysis, selection);
     timed(output, timings).map(String::into_bytes)
 }
 
-fn options(flags: Flags) -> closure::Options {
-    closure::Options { optimise: flags.level > 0, verify: flags.verify }
+fn options(flags: Flags, debug: bool) -> closure::Options {
+    closure::Options { optimise: flags.level > 0, verify: flags.verify, debug }
 }
 
 /// Notes how long the passes took, and gives what they made.

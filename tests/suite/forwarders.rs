@@ -27,6 +27,6 @@ fn the_message_has_both_places() {
     assert_eq!(
         Scratch::with("main.r1ml", source).r1ml("run main.r1ml").err,
         "error: `f` is never initialised: it only forwards to itself\n  \
-         read at main.r1ml:2:23\n  defined at main.r1ml:2:1\n"
+         read at main.r1ml:2:23\n  defined at main.r1ml:2:1\n  at main.r1ml:3:14\n"
     );
 }

@@ -3,6 +3,7 @@
 mod budgets;
 mod command;
 mod confinement;
+mod debugging;
 mod docs;
 mod forwarders;
 mod input;
@@ -12,6 +13,7 @@ mod passes;
 mod process;
 mod programs;
 mod reference;
+mod reports;
 mod runtime;
 mod snapshots;
 mod streams;
@@ -32,6 +34,8 @@ fn main() -> ExitCode {
         command::trials,
         input::trials,
         budgets::trials,
+        reports::trials,
+        debugging::trials,
         runtime::trials,
         streams::trials,
         limits::trials,

@@ -59,7 +59,10 @@ fn runs_are_chosen_by_name() {
         ("--after trim-parameters", &["trim-parameters:1", "trim-parameters:2"]),
         ("--emit middle --after sink:1,simplify:2 --after erase", &["erase", "simplify:2", "sink"]),
         ("--after sink,sink", &["sink"]),
-        ("-O0 --after all", &["erase", "slim-recursive-frames", "split-huge-functions"]),
+        (
+            "-O0 --after all",
+            &["erase", "keep-failing-frames", "slim-recursive-frames", "split-huge-functions"],
+        ),
     ];
     for (flags, expected) in cases {
         assert_eq!(headings(&hello().r1ml(&format!("build main.r1ml {flags}")).out), expected);

@@ -144,6 +144,14 @@ impl Case {
         for mark in aborts {
             require(mentions(&ran.err, mark.text), &format!("the message lacks {:?}", mark.text), &ran)?;
         }
+        let places: Vec<_> = ran.err.split_whitespace().filter(|word| word.contains(".r1ml:")).collect();
+        for (tag, among) in [("# RAISED", &places[..places.len().min(1)]), ("# CALLED", &places)] {
+            for mark in self.marks(tag) {
+                let is_named =
+                    among.iter().any(|place| place.rsplit('/').next().unwrap().starts_with(&mark.place));
+                require(is_named, &format!("{} is not named as {tag}", mark.place), &ran)?;
+            }
+        }
         for mark in self.marks("# MEMORY").iter().filter(|_| measure_memory) {
             require(ran.peak_mib <= mark.text.parse()?, &format!("it took {} MiB", ran.peak_mib), &ran)?;
         }

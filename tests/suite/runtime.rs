@@ -71,7 +71,9 @@ fn on_both_targets(scratch: &Scratch, settings: &str) -> [Run; 2] {
 
 #[track_caller]
 pub fn assert_stopped(ran: &Run, message: &str) {
-    assert_eq!((ran.status, &*ran.out, &*ran.err), (2, "started\n", &*format!("error: {message}\n")));
+    let (first, places) = ran.err.split_once('\n').unwrap_or_default();
+    assert_eq!((ran.status, &*ran.out, first), (2, "started\n", &*format!("error: {message}")));
+    assert!(places.lines().all(|line| line.starts_with("  at ") || line.starts_with("  ... ")), "{places}");
 }
 
 fn statistic(ran: &Run, name: &str) -> u64 {

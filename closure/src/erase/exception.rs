@@ -5,7 +5,7 @@ use r1ml_fc::{BuiltinTag, Primitive, Term};
 
 use super::Eraser;
 use crate::middle::{
-    Access, Atom, Body, Call, Callee, Constant, Function, FunctionId, Head, Operation, Representation, Shape,
+    Access, Atom, Body, Callee, Constant, Function, FunctionId, Head, Operation, Representation, Shape,
     Terminator,
 };
 
@@ -17,6 +17,25 @@ impl<'a> Eraser<'a> {
     pub(super) fn exception(&mut self, tag: Atom, arguments: &[&'a Term<'a>]) -> Atom {
         let parts = [tag].into_iter().chain(arguments.iter().map(|argument| self.value(argument))).collect();
         self.make(Head::Data(SHAPE), parts)
+    }
+
+    /// `details` are the operands of `Operation::Origin`.
+    pub(super) fn raise(&mut self, exception: Atom, details: Vec<Atom>) {
+        let origin = self.emit(Operation::Origin, details, Representation::IMMEDIATE);
+        self.throw([exception, origin]);
+    }
+
+    pub(super) fn pass_on(&mut self, exception: Atom) {
+        self.throw([exception, self.frame.origins[&exception]]);
+    }
+
+    /// What a pattern's variable gets for a value. An exception that a handler names may be raised again from
+    /// anywhere, so it must take its places along.
+    pub(super) fn named(&mut self, value: Atom) -> Atom {
+        match self.frame.origins.get(&value) {
+            Some(&origin) => self.emit(Operation::Catch, vec![value, origin], Representation::POINTER),
+            None => value,
+        }
     }
 
     pub(super) fn tag_of(&mut self, exception: Atom) -> Atom {
@@ -38,7 +57,7 @@ impl<'a> Eraser<'a> {
             let parts =
                 indices.map(|index| this.field(exception, SHAPE, index, Representation::ANY)).collect();
             let tuple = this.make(Head::Data(Shape::Tuple), parts);
-            this.end(Terminator::Call(Call::tail(Callee::Closure(describe), vec![tuple])));
+            this.tail_call(Callee::Closure(describe), vec![tuple]);
         });
         let describe = self.value(describe);
         self.make(Head::Closure(function), vec![describe])
@@ -65,6 +84,13 @@ impl<'a> Eraser<'a> {
         let prefix = self.program.constants.string("uncaught exception ");
         let message = self.operate(Primitive::StringConcatenate, vec![prefix, text]);
         self.operate(Primitive::Abort, vec![message]);
+    }
+
+    fn throw(&mut self, raised: [Atom; 2]) {
+        self.end(match self.frame.handler {
+            Some(handler) => Terminator::Jump(handler, raised.into()),
+            None => Terminator::Raise(raised),
+        });
     }
 
     fn describing_function(&mut self, name: &str, build: impl FnOnce(&mut Self)) -> FunctionId {

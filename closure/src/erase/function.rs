@@ -2,14 +2,15 @@
 
 use std::rc::Rc;
 
-use r1ml_fc::{Relay, Term, Type, Variable};
+use r1ml_fc::{Relay, Term, Type, Variable, anonymous_name};
 use rustc_hash::FxHashSet;
 
 use super::scope::Home;
 use super::{Destination, Eraser};
 use crate::middle::{
-    Atom, Body, Call, Callee, Function, FunctionId, Head, Representation, Shape, Terminator,
+    Atom, Block, Callee, Function, FunctionId, Head, Position, Program, Representation, Shape,
 };
+use crate::position::{Role, Spot};
 
 #[derive(Clone)]
 pub struct Lifted {
@@ -24,6 +25,8 @@ pub struct Pending<'a> {
     lifted: Lifted,
     term: &'a Term<'a>,
     name: Option<Variable>,
+    /// Where it is written.
+    spot: Option<Spot>,
 }
 
 impl<'a> Eraser<'a> {
@@ -48,15 +51,18 @@ impl<'a> Eraser<'a> {
         };
         let text = match name {
             Some(name) => self.source.variables[name.0 as usize].to_owned(),
-            None => format!("{}.fun", self.frame.name.trim_end_matches(".fun")),
+            None if self.frame.is_curried => self.frame.name.clone(),
+            None => anonymous_name(&self.frame.name),
         };
+        let around = self.frame.surroundings;
+        let spot = name.map_or(around.spot, |name| self.spot(self.binding(name).site, around.function));
         let has_link = name.is_none() && self.survey.relay(term).is_some();
         let is_polymorphic = matches!(*term, Term::Lambda { ty, .. } if self.is_open(ty));
-        let function = Function { name: text, body: Body::default(), has_link, is_polymorphic };
+        let function = Function { name: text, has_link, is_polymorphic, ..Function::default() };
         let function = self.program.functions.push(function);
         let lifted = Lifted { function, captures, arity: self.parameters(term).0.len().max(1) };
         self.lifted.insert(term, lifted.clone());
-        self.pending.push(Pending { lifted: lifted.clone(), term, name });
+        self.pending.push(Pending { lifted: lifted.clone(), term, name, spot });
         lifted
     }
 
@@ -76,10 +82,11 @@ impl<'a> Eraser<'a> {
         captures
     }
 
-    pub(super) fn function(&mut self, Pending { lifted, term, name }: Pending<'a>) {
+    pub(super) fn function(&mut self, Pending { lifted, term, name, spot }: Pending<'a>) {
         let (parameters, result, body) = self.parameters(term);
         let relay = self.survey.relay(term).filter(|_| name.is_none());
-        self.define(lifted.function, result, |this| {
+        let original = self.define(lifted.function, result, |this| {
+            this.frame.is_curried = matches!(body.erased(), Term::Lambda { .. });
             if relay.is_some() {
                 this.parameter(Representation::DATA);
             }
@@ -87,17 +94,18 @@ impl<'a> Eraser<'a> {
                 let value = this.parameter(this.representations[variable]);
                 this.frame.values.insert(variable, value);
             }
-            for &(variable, representation) in &parameters {
-                let value = this.parameter(representation);
-                this.bind(variable, value, representation);
-            }
             if let Some(name) = name {
                 this.unpack_environment(name, term);
             }
+            for &(variable, ty) in &parameters {
+                let value = this.parameter(this.representation(ty));
+                this.bind_as(variable, value, ty, Role::Parameter);
+            }
+            this.reveal_captures(term);
             if parameters.is_empty() {
                 let argument = this.parameter(Representation::ANY);
                 let function = this.value(body);
-                this.end(Terminator::Call(Call::tail(Callee::Closure(function), vec![argument])));
+                this.tail_call(Callee::Closure(function), vec![argument]);
             } else if let Some(Relay::Forwarder(forwarder)) = relay
                 && this.survey.may_be_early(forwarder.read)
             {
@@ -106,6 +114,14 @@ impl<'a> Eraser<'a> {
                 this.deliver(body, Destination::Return);
             }
         });
+        // What elaboration adds stands nowhere.
+        let Program { functions, positions, .. } = &mut self.program;
+        let function = &mut functions[lifted.function];
+        let is_written = matches!(body.without_types(), Term::At(..))
+            || function.body.blocks.values().flat_map(Block::positions).any(|it| it != Position::NONE);
+        if let Some(spot) = spot.filter(|_| is_written) {
+            function.position = positions.of_spot(Spot { function: original, ..spot });
+        }
     }
 
     /// If the function's group shares an environment, loads what this function needs of it.
@@ -120,22 +136,31 @@ impl<'a> Eraser<'a> {
         }
     }
 
+    fn reveal_captures(&mut self, term: &'a Term<'a>) {
+        for variable in self.survey.free_variables(term).to_vec() {
+            if let (Home::Local, Some(&value)) = (&self.homes[variable], self.frame.values.get(&variable)) {
+                self.reveal(variable, value, Role::Variable);
+            }
+        }
+    }
+
     /// The parameters of directly nested lambdas, the result of the last, and its body.
     fn parameters(
         &self,
         mut term: &'a Term<'a>,
-    ) -> (Vec<(Variable, Representation)>, Representation, &'a Term<'a>) {
+    ) -> (Vec<(Variable, &'a Type<'a>)>, Representation, &'a Term<'a>) {
         let (mut parameters, mut result) = (Vec::new(), Representation::ANY);
-        while let Term::Lambda { parameter, ty: &Type::Function(from, _, to), body } = *term {
-            let representation = self.representation(from);
-            parameters.push((parameter, representation));
-            (result, term) = (self.representation(to), body.erased());
+        while let Term::Lambda { parameter, ty: &Type::Function(from, _, to), body } = *term.erased() {
+            parameters.push((parameter, from));
+            (result, term) = (self.representation(to), body);
             // A partial application would keep this argument alive for nothing.
-            if !self.survey.variables[parameter].is_used && representation != Representation::IMMEDIATE {
+            if !self.survey.variables[parameter].is_used
+                && self.representation(from) != Representation::IMMEDIATE
+            {
                 break;
             }
             // A partial application has no link.
-            if self.survey.relay(term).is_some() {
+            if self.survey.relay(term.erased()).is_some() {
                 break;
             }
         }

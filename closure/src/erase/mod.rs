@@ -7,6 +7,7 @@ mod pattern;
 mod primitive;
 mod relay;
 mod scope;
+mod source;
 mod survey;
 mod term;
 mod types;
@@ -14,32 +15,36 @@ mod types;
 use std::ops::{Index, IndexMut};
 
 use cranelift_entity::PrimaryMap;
-use r1ml_fc::{self as fc, BuiltinTag, Site, Term};
+use r1ml_fc::{self as fc, BuiltinTag, Locate, Site, TOP_LEVEL, Term};
 use rustc_hash::FxHashMap;
 
 use self::function::{Lifted, Pending};
 use self::relay::Links;
 use self::scope::Home;
+use self::source::{Source, Surroundings};
 use self::survey::Survey;
 use crate::middle::{
     Atom, BlockId, Body, Call, Callee, Constant, Constants, Function, FunctionId, Head, Operation, Program,
     Representation, Terminator,
 };
+use crate::position::{FileId, Original, OriginalId};
 
-pub fn erase<'a>(source: &'a fc::Program<'a>, place: &'a dyn Fn(Site) -> String) -> Program {
+pub fn erase<'a>(source: &'a fc::Program<'a>, locator: &'a dyn Locate, is_for_debugger: bool) -> Program {
     let mut functions = PrimaryMap::new();
     let [main, uncaught] =
-        ["main", "uncaught"].map(|name| functions.push(Function::new(name.into(), Body::default())));
+        [TOP_LEVEL, "uncaught"].map(|name| functions.push(Function::new(name.into(), Body::default())));
     let survey = Survey::of(source);
     let variables = survey.variables.0.len();
     let mut eraser = Eraser {
         source,
-        place,
+        locator,
+        source_map: Source::new(is_for_debugger),
         survey,
         program: Program {
             functions,
             constants: Constants::default(),
             globals: PrimaryMap::new(),
+            positions: Default::default(),
             source_size: 0,
             kept_for_sharing: Default::default(),
             main,
@@ -53,6 +58,12 @@ pub fn erase<'a>(source: &'a fc::Program<'a>, place: &'a dyn Fn(Site) -> String)
         links: Links::default(),
         frame: Frame::default(),
     };
+    // The main file comes last in the outermost scope, and first among the files.
+    if let Term::Scope(items, _) = source.body.erased()
+        && let Some(last) = survey::bindings(items).last()
+    {
+        eraser.spot(last.site, OriginalId::default());
+    }
     eraser.define(main, Representation::IMMEDIATE, |this| this.deliver(source.body, Destination::Return));
     eraser.define(uncaught, Representation::IMMEDIATE, Eraser::uncaught);
     while let Some(pending) = eraser.pending.pop() {
@@ -63,7 +74,8 @@ pub fn erase<'a>(source: &'a fc::Program<'a>, place: &'a dyn Fn(Site) -> String)
 
 struct Eraser<'a> {
     source: &'a fc::Program<'a>,
-    place: &'a dyn Fn(Site) -> String,
+    locator: &'a dyn Locate,
+    source_map: Source<'a>,
     survey: Survey<'a>,
     program: Program,
     homes: Table<Home<'a>>,
@@ -83,8 +95,15 @@ struct Frame {
     body: Body,
     current: BlockId,
     values: FxHashMap<fc::Variable, Atom>,
+    surroundings: Surroundings,
+    /// The file and line of the last `Operation::Step`.
+    last_step: Option<(FileId, u32)>,
+    /// Whether the body is just another lambda, which is then the same function to the user.
+    is_curried: bool,
     /// Takes the exceptions raised here.
     handler: Option<BlockId>,
+    /// The origin of the exception that each `Try` has taken.
+    origins: FxHashMap<Atom, Atom>,
     /// Where the outermost alias being evaluated was read.
     alias_site: Option<Site>,
     /// A definition that has been found to be ready.
@@ -102,15 +121,24 @@ enum Destination {
 struct Table<T>(Vec<T>);
 
 impl Eraser<'_> {
-    fn define(&mut self, function: FunctionId, result: Representation, build: impl FnOnce(&mut Self)) {
+    fn define(
+        &mut self,
+        function: FunctionId,
+        result: Representation,
+        build: impl FnOnce(&mut Self),
+    ) -> OriginalId {
         let name = self.program.functions[function].name.clone();
-        let inner = Frame { name, body: Body::new([], vec![result]), ..Frame::default() };
+        let is_top_level = function == self.program.main;
+        let original = self.program.positions.originals.push(Original { name: name.clone(), is_top_level });
+        let surroundings = Surroundings { function: original, ..Surroundings::default() };
+        let inner = Frame { name, surroundings, body: Body::new([], vec![result]), ..Frame::default() };
         let outer = std::mem::replace(&mut self.frame, inner);
         build(self);
         let mut body = std::mem::replace(&mut self.frame, outer).body;
         body.arrange();
         self.program.source_size += body.size();
         self.program.functions[function].body = body;
+        original
     }
 
     fn parameter(&mut self, representation: Representation) -> Atom {
@@ -128,7 +156,8 @@ impl Eraser<'_> {
     }
 
     fn emit(&mut self, operation: Operation, operands: Vec<Atom>, result: Representation) -> Atom {
-        self.frame.body.add_statement(self.frame.current, operation, operands, result)
+        let position = self.position(false);
+        self.frame.body.add_statement(self.frame.current, operation, operands, result, position)
     }
 
     fn end(&mut self, terminator: Terminator) {
@@ -164,20 +193,19 @@ impl Eraser<'_> {
     fn call(&mut self, callee: Callee, arguments: Vec<Atom>) -> Atom {
         let next = self.block([Representation::ANY]);
         let handler = self.frame.handler.map(|handler| {
-            let landing = self.block([Representation::POINTER]);
+            let landing = self.block(Call::RAISED);
             let body = &mut self.frame.body;
             body.blocks[landing].terminator = Terminator::Jump(handler, body.arguments(landing));
             landing
         });
-        self.end(Terminator::Call(Call { callee, arguments, next: Some(next), handler }));
+        let position = self.position(false);
+        self.end(Terminator::Call(Call { callee, arguments, next: Some(next), handler, position }));
         self.resume(next)
     }
 
-    fn raise(&mut self, exception: Atom) {
-        self.end(match self.frame.handler {
-            Some(handler) => Terminator::Jump(handler, vec![exception]),
-            None => Terminator::Raise(exception),
-        });
+    fn tail_call(&mut self, callee: Callee, arguments: Vec<Atom>) {
+        let position = self.position(true);
+        self.end(Terminator::Call(Call::tail(callee, arguments, position)));
     }
 
     fn send(&mut self, value: Atom, destination: Destination) {

@@ -25,9 +25,14 @@ impl<'a> Eraser<'a> {
             ArrayEmpty => return self.program.constants.add(Constant::EmptyArray),
             Opaque => return self.emit(Operation::Primitive(primitive), operands, element),
             BytesLength => return self.operate(StringLength, operands),
-            Raise | Exit | Abort | StackLeave => {
+            StackIsCurrent => {
+                let current = self.operate(StackCurrent, vec![Atom::UNIT]);
+                return self.operate(IntEqual, vec![current, operands[0]]);
+            }
+            Raise | PassOn | Exit | Abort | StackLeave => {
                 match primitive {
-                    Raise => self.raise(operands[0]),
+                    Raise => self.raise(operands[0], Vec::new()),
+                    PassOn => self.pass_on(operands[0]),
                     _ => drop(self.operate(primitive, operands)),
                 }
                 self.frame.current = self.block([]);
@@ -55,7 +60,7 @@ impl<'a> Eraser<'a> {
         match (primitive, operands) {
             (IntDivide | IntRemainder, &[_, divisor]) => {
                 let is_allowed = self.operate(IntNotEqual, vec![divisor, Atom::Int(0)]);
-                self.raise_unless(is_allowed, BuiltinTag::DivisionByZero);
+                self.raise_unless(is_allowed, BuiltinTag::DivisionByZero, Vec::new());
             }
             (StringGet | BytesGet | BytesSet, &[bytes, index, ..]) => {
                 self.check_index(StringLength, bytes, index)
@@ -78,7 +83,7 @@ impl<'a> Eraser<'a> {
     fn check_index(&mut self, measure: Primitive, whole: Atom, index: Atom) {
         let length = self.operate(measure, vec![whole]);
         let is_inside = self.emit(Operation::InRange, vec![index, length], Representation::IMMEDIATE);
-        self.raise_unless(is_inside, BuiltinTag::OutOfBounds);
+        self.raise_unless(is_inside, BuiltinTag::OutOfBounds, vec![index, whole]);
     }
 
     /// Needs a count that is not negative.
@@ -91,12 +96,12 @@ impl<'a> Eraser<'a> {
 
     fn check_order(&mut self, low: Atom, high: Atom) {
         let is_ordered = self.operate(Primitive::IntLessOrEqual, vec![low, high]);
-        self.raise_unless(is_ordered, BuiltinTag::OutOfBounds);
+        self.raise_unless(is_ordered, BuiltinTag::OutOfBounds, Vec::new());
     }
 
-    fn raise_unless(&mut self, condition: Atom, tag: BuiltinTag) {
+    fn raise_unless(&mut self, condition: Atom, tag: BuiltinTag, details: Vec<Atom>) {
         let tag = self.builtin_tag(tag);
         let exception = self.exception(tag, &[]);
-        self.require(condition, |this| this.raise(exception));
+        self.require(condition, |this| this.raise(exception, details));
     }
 }

@@ -15,7 +15,7 @@ use super::Eraser;
 use super::scope::Home;
 use super::survey::Forwarding;
 use crate::middle::{
-    Access, Atom, Body, Call, Callee, Function, FunctionId, GlobalId, Head, Operation, Representation, Shape,
+    Access, Atom, Body, Callee, Function, FunctionId, GlobalId, Head, Operation, Representation, Shape,
     Terminator,
 };
 
@@ -95,13 +95,14 @@ impl<'a> Eraser<'a> {
             self.frame.ready = Some(definition.variable);
             self.value_as(callee, Representation::POINTER)
         };
-        self.end(Terminator::Call(Call::tail(Callee::Closure(function), self.values(&[parameter]))));
+        self.tail_call(Callee::Closure(function), self.values(&[parameter]));
     }
 
     fn abort_stuck(&mut self, forwarder: &Forwarder) {
         let name = self.source.variables[forwarder.definition.variable.0 as usize];
-        let [read_at, defined_at] = [forwarder.site, forwarder.definition.site].map(self.place);
-        self.abort(&stuck_forwarder_message(name, &forwarder.labels(), &read_at, &defined_at));
+        let [read_at, defined_at] =
+            [forwarder.site, forwarder.definition.site].map(|site| self.locator.locate(site));
+        self.abort(&stuck_forwarder_message(name, &forwarder.labels(), read_at, defined_at));
     }
 
     fn settled_state(&mut self, own: Variable, target: Atom) -> Atom {

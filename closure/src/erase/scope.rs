@@ -6,13 +6,14 @@
 
 use std::rc::Rc;
 
-use r1ml_fc::{Binding, Item, Primitive, Site, Term, Timing, Variable, early_read_message};
+use r1ml_fc::{Binding, Item, Primitive, Site, Term, Timing, Type, Variable, early_read_message};
 use rustc_hash::FxHashMap;
 
 use super::Eraser;
 use super::survey::bindings;
 use crate::graph::components;
 use crate::middle::{Access, Atom, Constant, GlobalId, Head, Operation, Representation, Shape};
+use crate::position::Role;
 
 /// A group that captures more than this shares one block, or else captures could grow with the square
 /// of the size of a scope.
@@ -66,6 +67,13 @@ impl<'a> Eraser<'a> {
         self.frame.values.insert(variable, value);
     }
 
+    /// For a variable that the source may name.
+    pub(super) fn bind_as(&mut self, variable: Variable, value: Atom, ty: &Type, role: Role) {
+        self.bind(variable, value, self.representation(ty));
+        self.note_type(variable, ty);
+        self.reveal(variable, value, role);
+    }
+
     pub(super) fn read(&mut self, variable: Variable, site: Site, term: &'a Term<'a>) -> Atom {
         let site = self.frame.alias_site.unwrap_or(site);
         let may_be_early = self.survey.may_be_early(term) && self.frame.ready != Some(variable);
@@ -94,7 +102,7 @@ impl<'a> Eraser<'a> {
             }
             Home::Alias(value) => {
                 let outer = self.frame.alias_site.replace(site);
-                let value = self.value(value);
+                let value = self.value(value.erased());
                 self.frame.alias_site = outer;
                 value
             }
@@ -125,6 +133,7 @@ impl<'a> Eraser<'a> {
     fn declare(&mut self, binding: &'a Binding<'a>) {
         let (variable, facts) = (binding.variable, self.survey.variables[binding.variable]);
         self.representations[variable] = self.representation(binding.ty);
+        self.note_type(variable, binding.ty);
         self.homes[variable] = match (binding.timing, new_tag(binding)) {
             (Timing::Alias, _) => Home::Alias(binding.value),
             (_, Some(tag)) if facts.is_outermost => {
@@ -215,6 +224,8 @@ impl<'a> Eraser<'a> {
             }
             _ => drop(self.frame.values.insert(binding.variable, value)),
         }
+        let is_outermost = self.survey.variables[binding.variable].is_outermost;
+        self.reveal(binding.variable, value, if is_outermost { Role::Global } else { Role::Variable });
         self.settle(binding.variable, value);
     }
 
@@ -226,13 +237,12 @@ impl<'a> Eraser<'a> {
 
     pub(super) fn check_ready(&mut self, is_ready: Atom, variable: Variable, site: Site) {
         let (name, definition) = (self.source.variables[variable.0 as usize], self.binding(variable).site);
-        let message = early_read_message(name, &(self.place)(site), &(self.place)(definition));
+        let message = early_read_message(name, self.locator.locate(site), self.locator.locate(definition));
         self.require(is_ready, |this| this.abort(&message));
     }
 
     pub(super) fn abort(&mut self, message: &str) {
-        // `Abort` supplies the first word.
-        let message = self.program.constants.string(message.strip_prefix("error: ").unwrap_or(message));
+        let message = self.program.constants.string(message);
         self.operate(Primitive::Abort, vec![message]);
     }
 }

@@ -144,7 +144,8 @@ impl<'a> Walk<'a> {
                 }
                 self.term(body);
             }
-            Term::TypeLambda(_, inner)
+            Term::At(_, inner)
+            | Term::TypeLambda(_, inner)
             | Term::TypeApply(inner, _)
             | Term::Pack { value: inner, .. }
             | Term::Open(inner, _)

@@ -1,18 +1,23 @@
 //! The blocks for each form of term.
 
 use cranelift_entity::EntityRef;
-use r1ml_fc::{Constructor, Literal, Primitive, Term, Variable};
+use r1ml_fc::{Builtin, Constructor, Literal, Primitive, Term, Type, Variable};
 
 use super::scope::Home;
 use super::{Destination, Eraser};
 use crate::deeper;
 use crate::middle::{Atom, BlockId, Call, Callee, Head, Operation, Representation, Shape, Terminator};
+use crate::position::Role;
 
 impl<'a> Eraser<'a> {
     /// Evaluates a term, and goes on in the current block.
     pub(super) fn value(&mut self, term: &'a Term<'a>) -> Atom {
+        deeper(|| self.nested(|this| this.compute(term)))
+    }
+
+    fn compute(&mut self, term: &'a Term<'a>) -> Atom {
         let term = self.after_definitions(term);
-        deeper(|| match *term {
+        match *term {
             Term::Variable(variable, site) => self.read(variable, site, term),
             Term::Literal(literal) => self.literal(literal),
             Term::Proxy(_) | Term::Witness(..) => Atom::UNIT,
@@ -49,7 +54,7 @@ impl<'a> Eraser<'a> {
             }
             Term::Primitive(primitive, types, arguments) => self.primitive(primitive, types, arguments),
             _ => unreachable!("`after_definitions` looks through the other forms"),
-        })
+        }
     }
 
     /// As `value`, where the term's type is known to have this representation.
@@ -65,8 +70,12 @@ impl<'a> Eraser<'a> {
 
     /// Evaluates a term, and ends the current block.
     pub(super) fn deliver(&mut self, term: &'a Term<'a>, destination: Destination) {
+        deeper(|| self.nested(|this| this.finish(term, destination)))
+    }
+
+    fn finish(&mut self, term: &'a Term<'a>, destination: Destination) {
         let term = self.after_definitions(term);
-        deeper(|| match (*term, destination) {
+        match (*term, destination) {
             (Term::If { condition, then, otherwise, .. }, _) => {
                 let is_seldom = matches!(condition.erased(), Term::Primitive(Primitive::Seldom, ..));
                 let condition = self.value_as(condition, Representation::IMMEDIATE);
@@ -81,12 +90,13 @@ impl<'a> Eraser<'a> {
                 self.matching(subject, arms, destination);
             }
             (Term::Try { body, exception, handler, .. }, _) => {
-                let catch = self.block([Representation::POINTER]);
+                let catch = self.block(Call::RAISED);
                 let outer = self.frame.handler.replace(catch);
                 let value = self.value(body);
                 self.frame.handler = outer;
                 self.send(value, destination);
                 let raised = self.resume(catch);
+                self.frame.origins.insert(raised, self.frame.body.arguments(catch)[1]);
                 self.bind(exception, raised, Representation::POINTER);
                 self.deliver(handler, destination);
             }
@@ -95,13 +105,13 @@ impl<'a> Eraser<'a> {
                 Destination::Return,
             ) => {
                 let (callee, arguments) = self.last_call(term);
-                self.end(Terminator::Call(Call::tail(callee, arguments)));
+                self.tail_call(callee, arguments);
             }
             _ => {
                 let value = self.value(term);
                 self.send(value, destination);
             }
-        });
+        }
     }
 
     pub(super) fn literal(&mut self, literal: Literal) -> Atom {
@@ -121,12 +131,15 @@ impl<'a> Eraser<'a> {
     /// Evaluates the definitions and statements at the start of a term, and gives the rest.
     fn after_definitions(&mut self, mut term: &'a Term<'a>) -> &'a Term<'a> {
         loop {
-            term = term.erased();
+            term = term.without_types();
             term = match *term {
+                Term::At(site, inner) => {
+                    self.move_to(site);
+                    inner
+                }
                 Term::Let { variable, ty, value, body } => {
-                    let representation = self.representation(ty);
-                    let value = deeper(|| self.value_as(value, representation));
-                    self.bind(variable, value, representation);
+                    let value = self.value_as(value, self.representation(ty));
+                    self.bind_as(variable, value, ty, Role::Variable);
                     body
                 }
                 Term::Scope(items, body) => {
@@ -135,7 +148,7 @@ impl<'a> Eraser<'a> {
                 }
                 Term::Sequence(items, last) => {
                     for item in items {
-                        deeper(|| self.value_as(item, Representation::IMMEDIATE));
+                        self.value_as(item, Representation::IMMEDIATE);
                     }
                     last
                 }
@@ -153,26 +166,36 @@ impl<'a> Eraser<'a> {
                 _ => self.description(operand),
             };
         }
+        // Each argument comes with the site of its application, as in `(f x) y`.
         let mut remaining = Vec::new();
+        let mut surroundings = self.frame.surroundings;
         while let Term::Apply(function, argument) = *term {
-            remaining.push(argument);
-            term = function.erased();
+            remaining.push((argument, surroundings));
+            term = function.without_types();
+            while let Term::At(site, inner) = *term
+                && matches!(inner.erased(), Term::Apply(..))
+            {
+                surroundings.spot = self.spot(site, surroundings.function);
+                term = inner.without_types();
+            }
         }
-        let named = match *term {
+        let named = match *term.erased() {
             Term::Variable(name, _) if matches!(self.homes[name], Home::Function(_)) => {
                 Some(self.lift(self.binding(name).value, Some(name)))
             }
             _ => None,
         };
+        self.frame.surroundings = surroundings;
         let (mut callee, mut arguments, mut wanted) = match named.filter(|it| it.arity <= remaining.len()) {
             Some(lifted) => (Callee::Direct(lifted.function), self.values(&lifted.captures), lifted.arity),
             None => (Callee::Closure(self.value_as(term, Representation::POINTER)), Vec::new(), 1),
         };
-        while let Some(argument) = remaining.pop() {
+        while let Some((argument, surroundings)) = remaining.pop() {
             if wanted == 0 {
                 callee = Callee::Closure(self.call(callee, std::mem::take(&mut arguments)));
                 wanted = 1;
             }
+            self.frame.surroundings = surroundings;
             arguments.push(self.value(argument));
             wanted -= 1;
         }
@@ -224,8 +247,10 @@ impl<'a> Eraser<'a> {
         self.require(is_entered, leave);
         self.enter(header, vec![first]);
         let count = self.resume(header);
-        self.bind(counter, count, Representation::IMMEDIATE);
-        self.value(body);
+        self.nested(|this| {
+            this.bind_as(counter, count, &Type::Builtin(Builtin::Int), Role::Variable);
+            this.value(body)
+        });
         let goes_on = self.operate(Primitive::IntLess, vec![count, last]);
         self.require(goes_on, leave);
         let next = self.operate(Primitive::IntAdd, vec![count, Atom::Int(1)]);

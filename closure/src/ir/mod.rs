@@ -12,6 +12,8 @@ mod verify;
 use cranelift_entity::{PrimaryMap, entity_impl};
 pub use r1ml_layout::{Header, Kind};
 pub use routine::Routine;
+
+pub use crate::position::*;
 pub(crate) use verify::verify;
 
 #[derive(Clone, Debug)]
@@ -20,6 +22,7 @@ pub struct Program {
     pub data: PrimaryMap<DataId, Data>,
     /// Mutable words outside the heap, each stored before it is loaded. Those of type `Value` are roots.
     pub globals: PrimaryMap<GlobalId, Type>,
+    pub positions: Positions,
     /// Takes nothing, and gives one word that means nothing.
     pub main: FunctionId,
     /// Takes an exception that escaped `main`, and stops the program. Declares one word as its result.
@@ -48,6 +51,8 @@ pub enum Payload {
 pub struct Function {
     /// From the source, and not unique.
     pub name: String,
+    /// Of its definition.
+    pub position: Position,
     pub results: Vec<Type>,
     pub variables: PrimaryMap<Variable, Type>,
     /// The parameters of the first block are the function's.
@@ -70,6 +75,8 @@ pub struct Block {
     pub parameters: Vec<Variable>,
     pub instructions: Vec<Instruction>,
     pub terminator: Terminator,
+    /// One for each instruction, and then one for the terminator.
+    pub positions: Vec<Position>,
     /// Seldom run.
     pub cold: bool,
 }
@@ -114,6 +121,23 @@ pub enum Instruction {
     Call(Vec<Variable>, Call),
     /// Defines the result, if the routine has one. Never raises.
     Routine(Option<Variable>, Routine, Vec<Operand>),
+    /// A word for `Terminator::Raise` or `Routine::Catch`, which says that an exception has come into this
+    /// function at the instruction's position.
+    Origin(Variable, Origin),
+    /// Some code that does nothing, for a debugger to stop at.
+    Step,
+    /// Stores a word or a float where a debugger looks for the variable.
+    Name(LocalId, Operand),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Origin {
+    Raised,
+    /// An index, and the array or string that it is not in.
+    BadIndex(Operand, Operand),
+    /// From a callee, whose frames still lie below the stack pointer. So this is the first instruction of a
+    /// handler, and no call may come between it and any use of its result.
+    Callee,
 }
 
 /// Only `Jump` and `Invoke` lead to blocks with parameters.
@@ -138,8 +162,8 @@ pub enum Terminator {
     /// In constant stack. The callee has the same results as this function.
     TailCall(Call),
     Return(Vec<Operand>),
-    /// Leaves the function with an exception.
-    Raise(Operand),
+    /// Leaves the function with an exception, and its origin.
+    Raise([Operand; 2]),
     #[default]
     Unreachable,
 }
@@ -280,10 +304,12 @@ macro_rules! operand_visitors {
         impl Instruction {
             pub fn $name(&$($mutable)? self, mut visit: impl FnMut(&$($mutable)? Operand)) {
                 match self {
-                    Instruction::Unary(_, _, operand) | Instruction::StoreGlobal(_, operand) => visit(operand),
-                    Instruction::Binary(_, _, left, right) | Instruction::AllocateFilled(_, _, left, right) => {
-                        [left, right].into_iter().for_each(visit)
+                    Instruction::Unary(_, _, operand) | Instruction::StoreGlobal(_, operand) | Instruction::Name(_, operand) => {
+                        visit(operand)
                     }
+                    Instruction::Binary(_, _, left, right)
+                    | Instruction::AllocateFilled(_, _, left, right)
+                    | Instruction::Origin(_, Origin::BadIndex(left, right)) => [left, right].into_iter().for_each(visit),
                     Instruction::Select(_, Condition(_, left, right), then, otherwise) => {
                         [left, right, then, otherwise].into_iter().for_each(visit)
                     }
@@ -294,7 +320,7 @@ macro_rules! operand_visitors {
                         address.$name(&mut visit);
                         visit(value);
                     }
-                    Instruction::LoadGlobal(..) => {}
+                    Instruction::LoadGlobal(..) | Instruction::Origin(..) | Instruction::Step => {}
                     Instruction::Allocate(_, _, operands) | Instruction::Routine(_, _, operands) => {
                         operands.into_iter().for_each(visit)
                     }
@@ -308,7 +334,8 @@ macro_rules! operand_visitors {
                 match self {
                     Terminator::Jump(_, operands) | Terminator::Return(operands) => operands.into_iter().for_each(visit),
                     Terminator::Branch(Condition(_, left, right), ..) => [left, right].into_iter().for_each(visit),
-                    Terminator::Switch { value, .. } | Terminator::Raise(value) => visit(value),
+                    Terminator::Switch { value, .. } => visit(value),
+                    Terminator::Raise(operands) => operands.into_iter().for_each(visit),
                     Terminator::Invoke { call, .. } | Terminator::TailCall(call) => call.$name(visit),
                     Terminator::Unreachable => {}
                 }
@@ -350,6 +377,7 @@ impl Instruction {
             | Instruction::Load(result, _)
             | Instruction::LoadNarrow(result, ..)
             | Instruction::LoadGlobal(result, _)
+            | Instruction::Origin(result, _)
             | Instruction::AllocateFilled(result, ..)
             | Instruction::Allocate(result, ..) => std::slice::from_ref(result),
             Instruction::Call(results, _) => results,
@@ -357,7 +385,9 @@ impl Instruction {
             Instruction::Store(..)
             | Instruction::StoreByte(..)
             | Instruction::StoreValue(..)
-            | Instruction::StoreGlobal(..) => &[],
+            | Instruction::StoreGlobal(..)
+            | Instruction::Step
+            | Instruction::Name(..) => &[],
         }
     }
 }

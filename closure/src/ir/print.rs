@@ -3,8 +3,8 @@
 use std::fmt::{Display, Formatter, Result};
 
 use super::{
-    Address, Call, Callee, Condition, Function, FunctionId, Header, Instruction, Operand, Payload, Program,
-    Terminator, Type, Variable,
+    Address, Call, Callee, Condition, Function, FunctionId, Header, Instruction, Operand, Origin, Payload,
+    Program, Terminator, Type, Variable,
 };
 use crate::text::{list, lower_case};
 
@@ -82,6 +82,13 @@ impl Text<'_> {
             Instruction::AllocateFilled(_, kind, size, fill) => {
                 format!("allocate {}[{}] of {}", lower_case(kind), self.operand(*size), self.operand(*fill))
             }
+            Instruction::Origin(_, Origin::Raised) => "origin".into(),
+            Instruction::Origin(_, Origin::Callee) => "origin in callee".into(),
+            Instruction::Origin(_, Origin::BadIndex(index, whole)) => {
+                format!("origin {}", self.operands(&[*index, *whole]))
+            }
+            Instruction::Step => "step".into(),
+            Instruction::Name(local, value) => format!("name {local}, {}", self.operand(*value)),
             Instruction::Call(_, call) => format!("call {}", self.call(call)),
             Instruction::Routine(_, routine, operands) => {
                 format!("routine {}({})", routine.name(), self.operands(operands))
@@ -104,7 +111,7 @@ impl Text<'_> {
             }
             Terminator::TailCall(call) => format!("tail call {}", self.call(call)),
             Terminator::Return(results) => format!("return {}", self.operands(results)),
-            Terminator::Raise(exception) => format!("raise {}", self.operand(*exception)),
+            Terminator::Raise(raised) => format!("raise {}", self.operands(raised)),
             Terminator::Unreachable => "unreachable".into(),
         }
     }

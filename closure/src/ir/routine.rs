@@ -75,10 +75,14 @@ routines! {
     /// Does not return, nor do `Abort` and `StackLeave`.
     Exit(Word);
     Abort(Value);
+    /// `Operation::Catch`. Also takes how many of the origin's places to leave out at its outer end, and whether
+    /// the handler is the program's own.
+    Catch(Value, Word, Word, Word) -> Value;
 
     /// Takes a closure, for `Program::stack_entry`.
     StackMake(Value) -> Value;
     StackCurrent() -> Value;
+    StackBlame(Value);
     StackSwitch(Value);
     StackLeave(Value);
 }

@@ -4,7 +4,7 @@ use cranelift_entity::SecondaryMap;
 
 use super::{
     Address, Binary, BlockId, Call, Callee, Comparison, Condition, Function, Instruction, Operand, Program,
-    Terminator, Type, Variable,
+    Scalar, Terminator, Type, Variable,
 };
 use crate::graph::Dominators;
 
@@ -40,7 +40,8 @@ impl Checker<'_> {
                 used.iter().all(is_in_scope)
                     && defined.iter().all(|&variable| homes[variable].replace(id).is_none())
             };
-            let mut is_right = step(Vec::new(), &block.parameters);
+            let mut is_right =
+                step(Vec::new(), &block.parameters) && block.positions.len() == block.instructions.len() + 1;
             for instruction in &block.instructions {
                 let mut used = Vec::new();
                 instruction.visit_operands(|&operand| used.push(operand));
@@ -93,6 +94,12 @@ impl Checker<'_> {
             Instruction::AllocateFilled(result, _, size, _) => {
                 types(&[result]) == [Value] && self.fit(&[size], &[Word])
             }
+            Instruction::Origin(result, _) => types(&[result]) == [Word],
+            Instruction::Step => true,
+            Instruction::Name(local, value) => self.fit(
+                &[value],
+                &[if self.program.positions.locals[local].ty == Scalar::Float { Float } else { Word }],
+            ),
             Instruction::Call(ref results, ref call) => self.call(call, &types(results)),
             Instruction::Routine(result, routine, ref operands) => {
                 self.fit(operands, routine.parameters())
@@ -115,7 +122,7 @@ impl Checker<'_> {
             }
             Terminator::TailCall(call) => self.call(call, &self.function.results),
             Terminator::Return(results) => self.fit(results, &self.function.results),
-            Terminator::Raise(exception) => self.fit(&[*exception], &[Type::Value]),
+            Terminator::Raise(raised) => self.fit(raised, &[Type::Value, Type::Word]),
             Terminator::Unreachable => true,
         }
     }

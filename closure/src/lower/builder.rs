@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::{Code, Lowerer};
 use crate::graph::reverse_postorder;
 use crate::ir::{
-    Address, Binary, Block, BlockId, Comparison, Condition, Function, Header, Instruction, Operand,
+    Address, Binary, Block, BlockId, Comparison, Condition, Function, Header, Instruction, Operand, Position,
     Terminator, Type, Variable,
 };
 use crate::middle::{self, Atom};
@@ -20,6 +20,8 @@ pub struct Builder<'a, 'l> {
     pub lowerer: &'l mut Lowerer<'a>,
     pub function: Function,
     pub current: BlockId,
+    /// For what is emitted now.
+    pub position: Position,
     pub values: SecondaryMap<middle::Variable, Lowered>,
     /// Other forms that some variables had before they were tagged.
     pub untagged: FxHashMap<Atom, Untagged>,
@@ -45,7 +47,14 @@ impl<'a, 'l> Builder<'a, 'l> {
     pub fn build(lowerer: &'l mut Lowerer<'a>, code: Code) -> Function {
         let function = Function { results: vec![Type::Value], ..Function::default() };
         let (values, untagged) = (SecondaryMap::new(), FxHashMap::default());
-        let mut builder = Builder { lowerer, function, current: BlockId::ENTRY, values, untagged };
+        let mut builder = Builder {
+            lowerer,
+            function,
+            current: BlockId::ENTRY,
+            position: Position::NONE,
+            values,
+            untagged,
+        };
         builder.block(false);
         builder.function.name = match code {
             Code::Direct(function) => builder.direct(function),
@@ -54,11 +63,13 @@ impl<'a, 'l> Builder<'a, 'l> {
             Code::Partial(count) => builder.partial_application(count),
             Code::StackEntry => builder.stack_entry(),
         };
-        builder.finish()
+        let mut function = builder.finish();
+        super::exception::protect_origins(&mut function);
+        function
     }
 
     pub fn block(&mut self, cold: bool) -> BlockId {
-        self.function.blocks.push(Block { cold, ..Block::default() })
+        self.function.blocks.push(Block { cold, positions: vec![Position::NONE], ..Block::default() })
     }
 
     /// A block that is as cold as the current one.
@@ -73,7 +84,9 @@ impl<'a, 'l> Builder<'a, 'l> {
     }
 
     pub fn emit(&mut self, instruction: Instruction) {
-        self.function.blocks[self.current].instructions.push(instruction);
+        let block = &mut self.function.blocks[self.current];
+        block.positions.insert(block.instructions.len(), self.position);
+        block.instructions.push(instruction);
     }
 
     pub fn define(&mut self, ty: Type, instruction: impl FnOnce(Variable) -> Instruction) -> Operand {
@@ -83,7 +96,12 @@ impl<'a, 'l> Builder<'a, 'l> {
     }
 
     pub fn end(&mut self, terminator: Terminator) {
-        self.function.blocks[self.current].terminator = terminator;
+        let block = &mut self.function.blocks[self.current];
+        (block.terminator, block.positions[block.instructions.len()]) = (terminator, self.position);
+    }
+
+    pub fn move_to(&mut self, position: Position) {
+        self.position = self.lowerer.positions.flatten(position);
     }
 
     pub fn binary(&mut self, operator: Binary, left: Operand, right: Operand) -> Operand {

@@ -53,6 +53,7 @@ impl Builder<'_, '_> {
     pub fn entry(&mut self, id: FunctionId, captured: usize) -> String {
         let function = &self.lowerer.source.functions[id];
         let types = self.parameter_types(id);
+        self.function.position = function.position;
         self.function.results = vec![Type::Value; function.body.results.len()];
         let stored = |ty: &Type| if *ty == Type::Word { Type::Word } else { Type::Value };
         let closure = self.parameter(BlockId::ENTRY, Type::Value);

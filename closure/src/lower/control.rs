@@ -8,7 +8,7 @@ use r1ml_layout::immediate;
 
 use super::builder::{Builder, Lowered};
 use super::{Code, type_of};
-use crate::ir::{self, BlockId, Comparison, Condition, Instruction, Operand, Type};
+use crate::ir::{self, BlockId, Comparison, Condition, Instruction, Operand, Origin, Position, Type};
 use crate::middle::{
     self, Atom, Body, Call, Callee, FunctionId, Operation, Representation, Terminator, Variable,
 };
@@ -25,6 +25,7 @@ impl<'a> Builder<'a, '_> {
     /// Builds the function that direct calls reach, and gives its name.
     pub fn direct(&mut self, id: FunctionId) -> String {
         let function = &self.lowerer.source.functions[id];
+        self.function.position = function.position;
         self.function.results = self.lowerer.results[id].clone();
         let arguments =
             self.parameter_types(id).into_iter().map(|ty| self.parameter(BlockId::ENTRY, ty)).collect();
@@ -44,11 +45,13 @@ impl<'a> Builder<'a, '_> {
         self.start(&mut walk, middle::BlockId::ENTRY, self.current, arguments);
         for (id, block) in body.blocks.iter() {
             self.current = walk.starts[id].expect("a predecessor comes first");
+            self.position = Position::NONE;
             if !follows_its_branch(body, id) {
                 self.untagged.clear();
             }
             for statement in &block.statements {
                 let (result, operands) = (statement.result, &statement.operands[..]);
+                self.move_to(statement.position);
                 self.values[result] = match self.comparison(statement.operation, operands) {
                     Some(condition) if is_shared[result] => Lowered::Operand(self.truth(condition)),
                     Some(condition) => Lowered::Condition(condition),
@@ -105,7 +108,9 @@ impl<'a> Builder<'a, '_> {
             Terminator::Return(ref results) => {
                 ir::Terminator::Return(self.operands(results, self.function.results.clone()))
             }
-            Terminator::Raise(exception) => ir::Terminator::Raise(self.operand(exception, Type::Value)),
+            Terminator::Raise([exception, origin]) => {
+                ir::Terminator::Raise([self.operand(exception, Type::Value), self.word(origin)])
+            }
             Terminator::Unreachable => ir::Terminator::Unreachable,
         };
         self.end(lowered);
@@ -123,6 +128,7 @@ impl<'a> Builder<'a, '_> {
     }
 
     fn call(&mut self, walk: &mut Walk, call: &Call) {
+        self.move_to(call.position);
         let (lowered, results) = match call.callee {
             Callee::Direct(function) => {
                 let arguments = self.operands(&call.arguments, self.parameter_types(function));
@@ -146,8 +152,12 @@ impl<'a> Builder<'a, '_> {
         let arguments = match call.handler {
             None => self.inner_call(lowered, results),
             Some(handler) => {
-                let (start, handler) = (self.block(walk.is_cold[next]), self.successor(walk, handler));
-                self.end(ir::Terminator::Invoke { call: lowered, next: start, handler });
+                let [start, landing] = [next, handler].map(|block| self.block(walk.is_cold[block]));
+                self.end(ir::Terminator::Invoke { call: lowered, next: start, handler: landing });
+                self.current = landing;
+                let exception = self.parameter(landing, Type::Value);
+                let origin = self.define(Type::Word, |result| Instruction::Origin(result, Origin::Callee));
+                self.start(walk, handler, landing, vec![exception, origin]);
                 self.current = start;
                 results.map(|ty| self.parameter(start, ty)).collect()
             }

@@ -46,6 +46,17 @@ impl Builder<'_, '_> {
             Operation::Natural(primitive, bits) => {
                 self.divide_natural(statement.result, primitive, bits, operands)
             }
+            Operation::Origin => self.origin(operands),
+            Operation::Catch => self.catch(operands),
+            Operation::Step => {
+                self.emit(Instruction::Step);
+                FALSE
+            }
+            Operation::Name(local) => {
+                let value = self.operand(operands[0], type_of(representation));
+                self.emit(Instruction::Name(local, value));
+                value
+            }
             Operation::Link => self.link(operands[0], stored),
             Operation::Select => {
                 let (condition, ty) = (self.condition(operands[0]), type_of(representation));

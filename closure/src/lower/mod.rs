@@ -6,6 +6,7 @@ mod builder;
 mod closure;
 mod control;
 mod division;
+mod exception;
 mod memory;
 mod string;
 
@@ -16,12 +17,14 @@ use rustc_hash::FxHashMap;
 use self::builder::Builder;
 use crate::ir::{self, Data, DataId, Header, Operand, Payload, Type};
 use crate::middle::{
-    Atom, Callee, Constant, ConstantId, FunctionId, GlobalId, Head, Program, Representation, Shape,
+    Atom, Callee, Constant, ConstantId, FunctionId, GlobalId, Head, Positions, Program, Representation, Shape,
 };
 
-pub fn lower(source: &Program) -> ir::Program {
+pub fn lower(mut source: Program) -> ir::Program {
+    let (positions, source) = (std::mem::take(&mut source.positions), &source);
     let mut lowerer = Lowerer {
         source,
+        positions,
         results: result_types(source),
         is_called: SecondaryMap::new(),
         functions: PrimaryMap::new(),
@@ -46,9 +49,9 @@ pub fn lower(source: &Program) -> ir::Program {
         } else if let Some((id, code)) = lowerer.pending_code.pop() {
             lowerer.functions[id] = Builder::build(&mut lowerer, code);
         } else {
-            let Lowerer { functions, data, globals, code, .. } = lowerer;
+            let Lowerer { functions, data, globals, positions, code, .. } = lowerer;
             let stack_entry = code.get(&Code::StackEntry).copied();
-            return ir::Program { functions, data, globals, main, uncaught, stack_entry };
+            return ir::Program { functions, data, globals, positions, main, uncaught, stack_entry };
         }
     }
 }
@@ -68,6 +71,7 @@ enum Code {
 
 struct Lowerer<'a> {
     source: &'a Program,
+    positions: Positions,
     results: SecondaryMap<FunctionId, Vec<Type>>,
     is_called: SecondaryMap<FunctionId, bool>,
     functions: PrimaryMap<ir::FunctionId, ir::Function>,

@@ -3,7 +3,8 @@
 use cranelift_entity::{EntityRef, SecondaryMap};
 
 use super::{
-    Atom, Block, BlockId, Body, Call, Head, Operation, Representation, Shape, Statement, Terminator, Variable,
+    Atom, Block, BlockId, Body, Call, Head, Operation, Position, Positions, Representation, Shape, Statement,
+    Terminator, Variable,
 };
 use crate::graph::{Dominators, reverse_postorder};
 
@@ -41,9 +42,10 @@ impl Body {
         operation: Operation,
         operands: Vec<Atom>,
         representation: Representation,
+        position: Position,
     ) -> Atom {
         let result = self.variables.push(representation);
-        self.blocks[block].statements.push(Statement { result, operation, operands });
+        self.blocks[block].statements.push(Statement { result, operation, operands, position });
         Atom::Variable(result)
     }
 
@@ -53,8 +55,8 @@ impl Body {
         self.blocks.push(entry)
     }
 
-    /// Adds the blocks of another body after these, with new variables.
-    pub fn append(&mut self, other: Body) {
+    /// Adds the blocks of another body after these, with new variables, to stand for a call of it.
+    pub fn append(&mut self, other: Body, call: Position, positions: &mut Positions) {
         let (first_block, first_variable) = (self.blocks.len(), self.variables.len());
         let rename = |variable: &mut Variable| *variable = Variable::new(first_variable + variable.index());
         other.variables.values().for_each(|&representation| _ = self.variables.push(representation));
@@ -69,6 +71,10 @@ impl Body {
                     rename(variable);
                 }
             });
+            block.statements.iter_mut().for_each(|it| it.position = positions.nest(it.position, call));
+            if let Terminator::Call(inner) = &mut block.terminator {
+                inner.position = positions.nest(inner.position, call);
+            }
             block.terminator.visit_successors_mut(|next| *next = BlockId::new(first_block + next.index()));
             self.blocks.push(block);
         }
@@ -99,7 +105,9 @@ impl Body {
             let operands =
                 (0..size(result)).map(|_| self.add_parameter(block, Representation::ANY)).collect();
             let operation = Operation::Make(Head::Data(Shape::Tuple));
-            self.blocks[block].statements.insert(0, Statement { result, operation, operands });
+            self.blocks[block]
+                .statements
+                .insert(0, Statement { result, operation, operands, position: Position::NONE });
         }
     }
 

@@ -7,6 +7,9 @@
 //! leads to the first block. Loops are entered only at their *header*. Between passes, blocks are
 //! *arranged*: all are reachable, and they stand in preorder of the dominator tree, so that only the
 //! back edge of a loop leads to an earlier block.
+//!
+//! An exception travels with its *origin*: an immediate that says where it entered this function. That is
+//! `Operation::Origin`, or a call. Only `Raise` and `Operation::Catch` look into one.
 
 mod body;
 mod constant;
@@ -18,6 +21,7 @@ mod verify;
 
 use cranelift_entity::{PrimaryMap, SecondaryMap, entity_impl};
 
+pub use crate::position::{Position, Positions};
 pub use constant::{Constant, Constants};
 pub use loops::Loop;
 pub use operation::{Access, Head, Operation, Shape};
@@ -28,6 +32,7 @@ pub struct Program {
     pub functions: PrimaryMap<FunctionId, Function>,
     pub constants: Constants,
     pub globals: Globals,
+    pub positions: Positions,
     /// The size of all bodies before any optimisation.
     pub source_size: usize,
     /// How many values each function keeps across calls only because the simplifier shared them.
@@ -43,6 +48,8 @@ pub type Globals = PrimaryMap<GlobalId, Representation>;
 #[derive(Clone, Debug, Default)]
 pub struct Function {
     pub name: String,
+    /// Of its definition.
+    pub position: Position,
     pub body: Body,
     /// Whether each of its closures holds, as its first argument, a link for `Operation::Link` to find.
     pub has_link: bool,
@@ -72,6 +79,7 @@ pub struct Statement {
     pub result: Variable,
     pub operation: Operation,
     pub operands: Vec<Atom>,
+    pub position: Position,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -98,7 +106,8 @@ pub enum Terminator {
     Switch(Atom, Vec<(i64, BlockId)>, BlockId),
     Call(Call),
     Return(Vec<Atom>),
-    Raise(Atom),
+    /// An exception and its origin.
+    Raise([Atom; 2]),
     #[default]
     Unreachable,
 }
@@ -109,8 +118,9 @@ pub struct Call {
     pub arguments: Vec<Atom>,
     /// Takes the results as its parameters. `None` makes a tail call.
     pub next: Option<BlockId>,
-    /// Takes an exception as its parameter. A tail call has none.
+    /// Takes an exception and its origin. A tail call has none.
     pub handler: Option<BlockId>,
+    pub position: Position,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -169,6 +179,11 @@ impl Function {
     pub fn new(name: String, body: Body) -> Function {
         Function { name, body, ..Function::default() }
     }
+
+    /// For some of its blocks.
+    pub fn piece(&self, body: Body) -> Function {
+        Function { position: self.position, ..Function::new(self.name.clone(), body) }
+    }
 }
 
 impl Atom {
@@ -202,8 +217,11 @@ impl Atom {
 }
 
 impl Call {
-    pub fn tail(callee: Callee, arguments: Vec<Atom>) -> Call {
-        Call { callee, arguments, next: None, handler: None }
+    /// The parameters of a handler.
+    pub const RAISED: [Representation; 2] = [Representation::POINTER, Representation::IMMEDIATE];
+
+    pub fn tail(callee: Callee, arguments: Vec<Atom>, position: Position) -> Call {
+        Call { callee, arguments, next: None, handler: None, position }
     }
 
     /// The callee of a direct call.
@@ -221,7 +239,8 @@ macro_rules! visitors {
         pub fn $atoms(&$($mutable)? self, mut visit: impl FnMut(&$($mutable)? Atom)) {
             match self {
                 Terminator::Jump(_, atoms) | Terminator::Return(atoms) => atoms.into_iter().for_each(visit),
-                Terminator::Branch(atom, ..) | Terminator::Switch(atom, ..) | Terminator::Raise(atom) => visit(atom),
+                Terminator::Branch(atom, ..) | Terminator::Switch(atom, ..) => visit(atom),
+                Terminator::Raise(atoms) => atoms.into_iter().for_each(visit),
                 Terminator::Call(Call { callee, arguments, .. }) => {
                     if let Callee::Closure(closure) | Callee::Saturated(closure) = callee {
                         visit(closure);
@@ -282,6 +301,7 @@ impl Block {
     pub fn size(&self) -> usize {
         let statement = |statement: &Statement| match statement.operation {
             Operation::Make(_) | Operation::Access(Access::ArrayOf, _) => 1 + statement.operands.len(),
+            Operation::Origin | Operation::Step | Operation::Name(_) => 0,
             _ => 1,
         };
         let terminator = match &self.terminator {
@@ -291,6 +311,11 @@ impl Block {
             _ => 0,
         };
         self.statements.iter().map(statement).sum::<usize>() + terminator
+    }
+
+    pub fn positions(&self) -> impl Iterator<Item = Position> {
+        let call = if let Terminator::Call(call) = &self.terminator { Some(call.position) } else { None };
+        self.statements.iter().map(|statement| statement.position).chain(call)
     }
 
     /// The variables that it defines.

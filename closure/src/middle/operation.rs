@@ -3,6 +3,7 @@
 use r1ml_fc::{Builtin, Effect, Primitive, PrimitiveType};
 
 use super::{FunctionId, GlobalId, Representation};
+use crate::position::LocalId;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Operation {
@@ -38,6 +39,16 @@ pub enum Operation {
     /// Reads a global. One that is assigned by `Store` is never an atom.
     Load(GlobalId),
     Store(GlobalId),
+    /// The origin of an exception that is raised at the statement's position. If that is for a bad index, the
+    /// operands are the index and the array or string.
+    Origin,
+    /// Takes an exception and its origin, and gives a copy that remembers the calls that it has left, up to
+    /// the function that the statement's position is in.
+    Catch,
+    /// Does nothing, but is a place at which a debugger can stop.
+    Step,
+    /// Gives the operand, and shows it to a debugger as the value of this variable.
+    Name(LocalId),
 }
 
 /// The operands are those of the Fc primitive of the same name.
@@ -83,6 +94,7 @@ impl Operation {
         match self {
             Operation::Primitive(primitive) => primitive.signature().effect == Effect::Pure,
             Operation::Access(..) | Operation::Load(_) => false,
+            Operation::Origin | Operation::Catch | Operation::Name(_) => false,
             _ => !self.gives_unit(),
         }
     }
@@ -133,6 +145,7 @@ impl Operation {
         match self {
             Operation::Primitive(primitive) => matches!(primitive.signature().result, PrimitiveType::Unit),
             Operation::Access(access, _) => matches!(access, Access::RefSet | Access::ArraySet),
+            Operation::Step => true,
             _ => matches!(self, Operation::Assign(..) | Operation::Define(_) | Operation::Store(_)),
         }
     }
@@ -144,6 +157,7 @@ impl Operation {
                 matches!(access, Access::RefMake | Access::RefGet | Access::ArrayOf | Access::ArrayGet)
             }
             Operation::Load(_) | Operation::Primitive(Primitive::BytesGet) => true,
+            Operation::Origin | Operation::Catch => true,
             _ => self.is_pure(),
         }
     }

@@ -117,11 +117,15 @@ impl Program {
             Operation::Define(global) => format!("define {global}, {operands}"),
             Operation::Load(global) => format!("load {global}"),
             Operation::Store(global) => format!("store {global}, {operands}"),
+            Operation::Name(local) => format!("name {local}, {operands}"),
             plain @ (Operation::InRange
+            | Operation::Origin
+            | Operation::Catch
+            | Operation::Step
             | Operation::Select
             | Operation::IsBlock
             | Operation::Tag
-            | Operation::Link) => format!("{} {operands}", lower_case(&plain)),
+            | Operation::Link) => format!("{} {operands}", lower_case(&plain)).trim_end().into(),
         }
     }
 
@@ -137,7 +141,7 @@ impl Program {
             }
             Terminator::Call(call) => self.call(call),
             Terminator::Return(results) => format!("return {}", self.atoms(results)),
-            Terminator::Raise(exception) => format!("raise {}", self.atom(*exception)),
+            Terminator::Raise(raised) => format!("raise {}", self.atoms(raised)),
             Terminator::Unreachable => "unreachable".into(),
         }
     }

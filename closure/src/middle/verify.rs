@@ -85,6 +85,8 @@ fn arities(program: &Program, body: &Body, block: &Block) -> Result<(), String> 
         Operation::IsClosure(function, index) | Operation::Captured(function, index) => {
             exists(function) && (index as usize) < program.arity(function)
         }
+        Operation::Origin => matches!(statement.operands.len(), 0 | 2),
+        Operation::Catch => statement.operands.len() == Call::RAISED.len(),
         _ => true,
     });
     block.visit_atoms(|&atom| {
@@ -97,9 +99,9 @@ fn arities(program: &Program, body: &Body, block: &Block) -> Result<(), String> 
     is_right &= match &block.terminator {
         Terminator::Jump(target, arguments) => takes(*target) == arguments.len(),
         Terminator::Return(results) => results.len() == body.results.len(),
-        Terminator::Call(Call { callee, arguments, next, handler }) => {
+        Terminator::Call(Call { callee, arguments, next, handler, .. }) => {
             let results = next.map_or(body.results.len(), takes);
-            handler.is_none_or(|handler| next.is_some() && takes(handler) == 1)
+            handler.is_none_or(|handler| next.is_some() && takes(handler) == Call::RAISED.len())
                 && match *callee {
                     Callee::Direct(function) => {
                         exists(function)

@@ -19,8 +19,8 @@ use super::extract::extract;
 use super::liveness::{Liveness, MOST_TRACKED};
 use crate::graph::components;
 use crate::middle::{
-    Atom, Block, BlockId, Body, Call, Callee, Function, FunctionId, Program, Representation, Terminator,
-    Variable,
+    Atom, Block, BlockId, Body, Call, Callee, FunctionId, Operation, Position, Program, Representation,
+    Terminator, Variable,
 };
 
 /// Between calls, about so many variables need no place in the frame.
@@ -83,29 +83,41 @@ fn regions(body: &Body, is_recursive: impl Fn(&Call) -> bool) -> Vec<Region> {
     if !body.blocks.values().any(nests) {
         return Vec::new();
     }
-    let liveness = Liveness::new(body);
-    let saved = |block: &Block| match block.terminator {
-        Terminator::Call(_) => liveness.after(block).len(),
+    let (liveness, shown) = (Liveness::new(body), shown_variables(body));
+    let saved = |id: BlockId| match body.blocks[id].terminator {
+        Terminator::Call(_) => liveness.after(&body.blocks[id]).len() + shown[id],
         _ => 0,
     };
     // The bounds grow by a factor, so an arm that widens call by call is cut into few pieces.
-    let narrowest = body.blocks.values().filter(|block| nests(block)).map(saved).min().unwrap_or(0);
+    let narrowest = body.blocks.keys().filter(|&id| nests(&body.blocks[id])).map(saved).min().unwrap_or(0);
     let narrow = narrowest * 3 / 2 + 4;
     let wide = 2 * narrow + 4;
-    let is_wide = |block: &Block| saved(block) > wide || liveness.peak(block) > wide + IN_REGISTERS;
-    let is_wide: Vec<_> = body.blocks.values().map(is_wide).collect();
+    let is_wide =
+        |id| saved(id).max(shown[id]) > wide || liveness.peak(&body.blocks[id]) > wide + IN_REGISTERS;
+    let is_wide: Vec<_> = body.blocks.keys().map(is_wide).collect();
     if wide + IN_REGISTERS >= MOST_TRACKED || !is_wide.contains(&true) {
         return Vec::new();
     }
 
-    let is_kept = |id: BlockId| nests(&body.blocks[id]) && saved(&body.blocks[id]) <= narrow;
-    let is_narrow_at = |id| liveness.count_at_start(body, id) <= narrow;
+    let is_kept = |id: BlockId| nests(&body.blocks[id]) && saved(id) <= narrow;
+    let is_narrow_at = |id| liveness.count_at_start(body, id) + shown[id] - names(&body.blocks[id]) <= narrow;
     let roots = roots(body, &heads(body, is_kept), is_wide, is_narrow_at);
     let mut members = BTreeMap::<_, Vec<_>>::new();
     for (id, root) in body.blocks.keys().filter_map(|id| Some((id, roots[id]?))) {
         members.entry(root).or_default().push(id);
     }
     members.into_values().filter_map(|blocks| Region::new(body, &liveness, &blocks, wide)).collect()
+}
+
+/// How many variables are kept for a debugger at the end of each block, at most.
+fn shown_variables(body: &Body) -> SecondaryMap<BlockId, usize> {
+    let (dominators, mut shown) = (body.dominators(), SecondaryMap::new());
+    body.blocks.iter().for_each(|(id, block)| shown[id] = shown[dominators.parent(id)] + names(block));
+    shown
+}
+
+fn names(block: &Block) -> usize {
+    block.statements.iter().filter(|statement| matches!(statement.operation, Operation::Name(_))).count()
 }
 
 impl Region {
@@ -203,14 +215,11 @@ fn outline(program: &mut Program, function: FunctionId, regions: Vec<Region>) ->
             piece.results =
                 body.blocks[next].parameters.iter().map(|&result| body.variables[result]).collect();
         }
-        let name = program.functions[function].name.clone();
-        let callee = Callee::Direct(program.functions.push(Function::new(name, piece)));
+        let callee = Callee::Direct(program.functions.push(program.functions[function].piece(piece)));
         body.blocks[region.root].terminator =
-            Terminator::Call(Call { callee, arguments, next, handler: None });
+            Terminator::Call(Call { callee, arguments, next, handler: None, position: Position::NONE });
     }
-    for block in body.blocks.values_mut() {
-        block.visit_atoms_mut(|atom| *atom = atom.variable().and_then(|it| renamed[it]).unwrap_or(*atom));
-    }
+    body.substitute(&renamed);
     body.arrange();
     program.functions[function].body = body;
     (first_new..program.functions.len()).map(FunctionId::new).collect()

@@ -23,9 +23,10 @@ use crate::middle::{Body, Globals, Program};
 pub type Pass = (&'static str, fn(&mut Program));
 
 pub fn passes(optimise: bool) -> &'static [Pass] {
-    if optimise { OPTIMISING } else { &[FRAMES, SPLIT] }
+    if optimise { OPTIMISING } else { &[KEEP, FRAMES, SPLIT] }
 }
 
+const KEEP: Pass = ("keep failing frames", flow::keep_failing_frames);
 const FRAMES: Pass = ("slim recursive frames", frames::slim_recursive_frames);
 const SPLIT: Pass = ("split huge functions", split::split_huge_functions);
 
@@ -66,6 +67,8 @@ const OPTIMISING: &[Pass] = &[
     ("choose layouts", flow::choose_layouts),
     ("invert loops", |program| each_body(program, local::invert_loops)),
     ("merge copies", copies::merge_copies),
+    // From here on, no call may be made a tail call.
+    KEEP,
     FRAMES,
     SPLIT,
 ];

@@ -6,7 +6,7 @@ use cranelift_entity::SecondaryMap;
 use super::census::Census;
 use super::local::remove_dead_code;
 use crate::middle::{
-    Access, Atom, BlockId, Body, Call, Callee, Constant, FunctionId, Head, Operation, Program,
+    Access, Atom, BlockId, Body, Call, Callee, Constant, FunctionId, Head, Operation, Position, Program,
     Representation, Shape, Terminator, Variable,
 };
 
@@ -221,6 +221,7 @@ fn apply(function: FunctionId, body: &mut Body, changes: &SecondaryMap<FunctionI
                             Operation::Field(Shape::Tuple, index),
                             vec![argument],
                             Representation::ANY,
+                            Position::NONE,
                         )
                     })),
                 }

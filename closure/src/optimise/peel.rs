@@ -6,7 +6,7 @@ use cranelift_entity::{EntityRef, SecondaryMap};
 
 use super::census::Census;
 use super::local::tidy;
-use crate::middle::{BlockId, Body, Call, Callee, FunctionId, Program, Terminator};
+use crate::middle::{BlockId, Body, Call, Callee, FunctionId, Position, Positions, Program, Terminator};
 
 /// The greatest sizes of a function that is unrolled once, twice and so on, by the form of its recursion.
 const UNROLLED_TREE: &[usize] = &[60, 16];
@@ -37,14 +37,18 @@ pub fn peel_base_cases(program: &mut Program) {
             if size <= limits[0] && body.calls().any(|call| call.function() == Some(member)) {
                 let original = body.clone();
                 for _ in limits.iter().filter(|&&limit| size <= limit) {
-                    inline_calls(body, |callee| (callee == member).then_some(&original));
+                    inline_calls(body, &mut program.positions, |callee| {
+                        (callee == member).then_some(&original)
+                    });
                 }
             }
         }
         let has_peeled = group.iter().any(|&member| peeled[member].is_some());
         for &member in group.iter().filter(|_| has_peeled) {
             let body = &mut program.functions[member].body;
-            inline_calls(body, |callee| peeled[callee].as_ref().filter(|_| is_member[callee]));
+            inline_calls(body, &mut program.positions, |callee| {
+                peeled[callee].as_ref().filter(|_| is_member[callee])
+            });
         }
         group.iter().for_each(|&member| is_member[member] = false);
     }
@@ -92,8 +96,11 @@ fn quick_exits(function: FunctionId, original: &Body) -> Option<Body> {
 
     let mut body = original.clone();
     let slow = body.add_block([]);
-    body.blocks[slow].terminator =
-        Terminator::Call(Call::tail(Callee::Direct(function), body.arguments(BlockId::ENTRY)));
+    body.blocks[slow].terminator = Terminator::Call(Call::tail(
+        Callee::Direct(function),
+        body.arguments(BlockId::ENTRY),
+        Position::NONE,
+    ));
     for (id, block) in body.blocks.iter_mut().filter(|(id, _)| *id != slow) {
         if sizes[id].is_none() {
             block.statements.clear();
@@ -110,18 +117,22 @@ fn quick_exits(function: FunctionId, original: &Body) -> Option<Body> {
 }
 
 /// Replaces the calls that have neither a handler nor a tail position by copies of these bodies.
-fn inline_calls<'a>(body: &mut Body, replacement: impl Fn(FunctionId) -> Option<&'a Body>) {
+fn inline_calls<'a>(
+    body: &mut Body,
+    positions: &mut Positions,
+    replacement: impl Fn(FunctionId) -> Option<&'a Body>,
+) {
     for id in body.blocks.keys() {
         if let Terminator::Call(call @ Call { next: Some(next), handler: None, .. }) =
             &body.blocks[id].terminator
             && let Some(callee) = call.function().and_then(&replacement)
         {
-            let (next, arguments) = (*next, call.arguments.clone());
+            let (next, arguments, position) = (*next, call.arguments.clone(), call.position);
             let mut copy = callee.clone();
             let exit = copy.add_block(callee.results.clone());
             copy.redirect_returns(exit);
             let first = body.blocks.len();
-            body.append(copy);
+            body.append(copy, position, positions);
             let exit = BlockId::new(first + exit.index());
             body.blocks[exit].terminator = Terminator::Jump(next, body.arguments(exit));
             body.blocks[id].terminator = Terminator::Jump(BlockId::new(first), arguments);

@@ -5,7 +5,7 @@ use cranelift_entity::{EntityRef, SecondaryMap};
 
 use super::extract::extract;
 use crate::middle::{
-    Access, Atom, Block, BlockId, Body, Call, Callee, Function, FunctionId, Operation, Program,
+    Access, Atom, Block, BlockId, Body, Call, Callee, FunctionId, Operation, Position, Program,
     Representation, Shape, Statement, Terminator, Variable,
 };
 
@@ -41,7 +41,7 @@ fn spill_long_lived(body: &mut Body) {
         let mut emit = |statements: &mut Vec<_>, operation, operands, like: Option<Variable>| {
             let result =
                 body.variables.push(like.map_or(Representation::IMMEDIATE, |like| body.variables[like]));
-            statements.push(Statement { result, operation, operands });
+            statements.push(Statement { result, operation, operands, position: Position::NONE });
             Atom::Variable(result)
         };
         if id == BlockId::ENTRY {
@@ -50,6 +50,7 @@ fn spill_long_lived(body: &mut Body) {
                 result: frame,
                 operation,
                 operands: vec![Atom::Int(count as i64), Atom::UNIT],
+                position: Position::NONE,
             });
         }
         let mut defined = block.parameters.clone();
@@ -127,9 +128,9 @@ fn split(program: &mut Program, function: FunctionId, mut body: Body) -> Body {
             .visit_successors(|&next| reaches[id] = reaches[id].min(dominators.parent(next)));
         if sizes[id] >= PIECE && reaches[id] >= id {
             let (piece, arguments) = extract(&mut body, id);
-            let piece =
-                program.functions.push(Function::new(program.functions[function].name.clone(), piece));
-            body.blocks[id].terminator = Terminator::Call(Call::tail(Callee::Direct(piece), arguments));
+            let piece = program.functions.push(program.functions[function].piece(piece));
+            body.blocks[id].terminator =
+                Terminator::Call(Call::tail(Callee::Direct(piece), arguments, Position::NONE));
             sizes[id] = 1;
         }
         let parent = dominators.parent(id);

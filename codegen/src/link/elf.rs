@@ -14,6 +14,13 @@ pub struct Executable<'a> {
     /// In the order of their addresses, and no two on one page.
     pub sections: Vec<Section>,
     pub symbols: Vec<Symbol<'a>>,
+    pub notes: Vec<Note>,
+}
+
+/// A section that is not loaded.
+pub struct Note {
+    pub name: &'static str,
+    pub bytes: Vec<u8>,
 }
 
 pub struct Section {
@@ -73,14 +80,25 @@ impl Executable<'_> {
                 writer.add_section_name(section.name.as_bytes()),
             ));
         }
-        writer.reserve_null_symbol_index();
+        let mut note_headers = Vec::new();
+        for Note { name, bytes } in &self.notes {
+            writer.reserve_section_index();
+            note_headers.push(SectionHeader {
+                name: Some(writer.add_section_name(name.as_bytes())),
+                sh_offset: writer.reserve(bytes.len(), 1) as u64,
+                sh_size: bytes.len() as u64,
+                ..PLAIN_SECTION
+            });
+        }
         let mut names = Vec::new();
         for symbol in &self.symbols {
             writer.reserve_symbol_index(Some(places[symbol.section].1));
             names.push(writer.add_string(symbol.name));
         }
-        writer.reserve_symtab_section_index();
-        writer.reserve_strtab_section_index();
+        if !self.symbols.is_empty() {
+            writer.reserve_symtab_section_index();
+            writer.reserve_strtab_section_index();
+        }
         writer.reserve_shstrtab_section_index();
         writer.reserve_symtab();
         writer.reserve_strtab();
@@ -99,6 +117,7 @@ impl Executable<'_> {
                 writer.write(&section.bytes);
             }
         }
+        self.notes.iter().for_each(|note| writer.write(&note.bytes));
         writer.write_null_symbol();
         for (symbol, name) in self.symbols.iter().zip(names) {
             writer.write_symbol(&Sym {
@@ -117,6 +136,7 @@ impl Executable<'_> {
         for (section, &(offset, _, name)) in self.sections.iter().zip(&places) {
             writer.write_section_header(&SectionHeader { name: Some(name), ..section.header(offset) });
         }
+        note_headers.iter().for_each(|header| writer.write_section_header(header));
         writer.write_symtab_section_header(self.symbols.len() as u32 + 1);
         writer.write_strtab_section_header();
         writer.write_shstrtab_section_header();
@@ -132,6 +152,19 @@ impl Executable<'_> {
         FileHeader { os_abi, abi_version: 0, e_type, e_machine, e_entry: self.entry, e_flags: 0 }
     }
 }
+
+const PLAIN_SECTION: SectionHeader = SectionHeader {
+    name: None,
+    sh_type: elf::SHT_PROGBITS,
+    sh_flags: 0,
+    sh_addr: 0,
+    sh_offset: 0,
+    sh_size: 0,
+    sh_link: 0,
+    sh_info: 0,
+    sh_addralign: 1,
+    sh_entsize: 0,
+};
 
 const NON_EXECUTABLE_STACK: ProgramHeader = ProgramHeader {
     p_type: elf::PT_GNU_STACK,
@@ -160,16 +193,12 @@ impl Section {
 
     fn header(&self, offset: u64) -> SectionHeader {
         SectionHeader {
-            name: None,
             sh_type: if self.bytes.is_empty() { elf::SHT_NOBITS } else { elf::SHT_PROGBITS },
             sh_flags: (elf::SHF_ALLOC | self.access.choose(elf::SHF_WRITE, elf::SHF_EXECINSTR)).into(),
             sh_addr: self.address,
             sh_offset: offset,
             sh_size: self.size,
-            sh_link: 0,
-            sh_info: 0,
-            sh_addralign: 1,
-            sh_entsize: 0,
+            ..PLAIN_SECTION
         }
     }
 }

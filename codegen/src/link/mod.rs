@@ -5,25 +5,30 @@
 mod elf;
 mod relocate;
 
-use object::read::elf::ElfFile64;
+use object::read::elf::{ElfFile64, ElfSymbol64};
 use object::{
     LittleEndian, Object, ObjectSection, ObjectSymbol, RelocationFlags, RelocationTarget, SymbolKind,
 };
 use r1ml_layout::abi;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
+pub use self::elf::Note;
 use self::elf::{Access, Executable, Section, Symbol};
 use crate::module::STATICS_SECTION;
 use crate::{Error, Target};
 
 type File<'a> = ElfFile64<'a, LittleEndian>;
 
-pub fn link(target: Target, object: &[u8]) -> Result<Vec<u8>, Error> {
-    // The parser needs its input aligned, as the allocator's blocks are and embedded bytes are not.
-    let runtime = target.runtime().to_vec();
-    let (runtime, program) = (File::parse(&*runtime)?, File::parse(object)?);
-    let mut executable =
-        Executable { target, entry: runtime.entry(), sections: Vec::new(), symbols: Vec::new() };
+/// Gives the DWARF for code that starts at an address.
+type Describe<'a> = &'a dyn Fn(u64) -> Result<Vec<Note>, Error>;
+
+/// Without `describe`, the executable has no symbols either.
+pub fn link(target: Target, object: &[u8], describe: Option<Describe>) -> Result<Vec<u8>, Error> {
+    let program = File::parse(object)?;
+    let runtime = least_runtime(target, &program)?;
+    let runtime = File::parse(&*runtime)?;
+    let (sections, symbols, notes) = Default::default();
+    let mut executable = Executable { target, entry: runtime.entry(), sections, symbols, notes };
 
     for (name, new_name, access) in [
         (".text", ".text.runtime", Access::Execute),
@@ -74,7 +79,30 @@ pub fn link(target: Target, object: &[u8]) -> Result<Vec<u8>, Error> {
             relocate::apply(target, r_type, bytes, start + offset, address)?;
         }
     }
+    match describe {
+        Some(describe) => executable.notes = describe(code_start)?,
+        None => executable.symbols.clear(),
+    }
     executable.write()
+}
+
+/// The smaller runtime, if it has all that the program calls. It is copied, as the parser needs its input
+/// aligned, which the allocator's blocks are and embedded bytes are not.
+fn least_runtime(target: Target, program: &File) -> Result<Vec<u8>, Error> {
+    let [small, whole] = target.runtimes();
+    let small = small.to_vec();
+    let has_all = {
+        let runtime = File::parse(&*small)?;
+        let names: FxHashSet<_> = runtime.symbols().filter_map(|symbol| symbol.name_bytes().ok()).collect();
+        let lacks = |symbol: &ElfSymbol64<_>| {
+            symbol.is_undefined() && !symbol.name_bytes().is_ok_and(|it| names.contains(it))
+        };
+        let lacking: FxHashSet<_> = program.symbols().filter(lacks).map(|symbol| symbol.index()).collect();
+        program.sections().flat_map(|section| section.relocations()).all(
+            |(_, relocation)| !matches!(relocation.target(), RelocationTarget::Symbol(it) if lacking.contains(&it)),
+        )
+    };
+    Ok(if has_all { small } else { whole.to_vec() })
 }
 
 /// Copies a section and its symbols, moving them if an address is given. Gives the section's index in

@@ -144,7 +144,7 @@ impl Translator<'_> {
     /// The bytes of this allocation and of those that can share its check.
     fn size_of_run(&self) -> u64 {
         let mut size = 0;
-        for instruction in &self.function.blocks[self.block].instructions[self.frame.position..] {
+        for instruction in &self.function.blocks[self.block].instructions[self.frame.index..] {
             match instruction {
                 Instruction::Allocate(_, header, _) if size + header.footprint() >= abi::LARGE_SIZE => break,
                 Instruction::Allocate(_, header, _) => size += header.footprint(),

@@ -1,16 +1,16 @@
-//! Calls, returns and exceptions, by the rules of `convention`.
+//! Calls and returns, by the rules of `convention`.
 
 use cranelift_codegen::cursor::FuncCursor;
 use cranelift_codegen::ir::{
     self as clif, AbiParam, ExtFuncData, ExternalName, Inst, InstBuilder, Signature, SourceLoc,
-    UserExternalName, Value, types,
+    UserExternalName, Value,
 };
 use cranelift_codegen::isa::CallConv;
 use cranelift_module::FuncId;
 use r1ml_closure::ir::{BlockId, Call, Callee, FunctionId, Operand, Routine, Type};
 use r1ml_layout::WORD;
 
-use super::{Translator, UNREACHABLE, flow};
+use super::{Translator, flow};
 use crate::convention::{self, Passing, Via, machine_type};
 
 /// Tells the stack maps which safepoint a call is.
@@ -28,9 +28,7 @@ impl Translator<'_> {
     pub(super) fn call(&mut self, call: &Call) -> Vec<Value> {
         let (results, exception) = self.call_unchecked(call);
         if let Some(exception) = exception {
-            let (unwinding, next) = (self.unwinding_block(), self.next_block());
-            self.builder.ins().brif(exception, unwinding, &[exception.into()], next, &[]);
-            self.builder.switch_to_block(next);
+            self.pass_on(exception);
         }
         results
     }
@@ -65,25 +63,13 @@ impl Translator<'_> {
         self.builder.ins().return_(&registers);
     }
 
-    pub(super) fn raise(&mut self, exception: Value) {
-        if self.exit.is_guarded {
-            let zero = |&ty| if ty == Type::Float { Operand::Float(0) } else { Operand::Word(0) };
-            let results = self.operands(&self.function.results.iter().map(zero).collect::<Vec<_>>());
-            return self.leave(&results, Some(exception));
-        }
-        // The frame is never returned to, so it needs no roots.
-        let uncaught = self.import_function(self.environment.program.uncaught);
-        self.builder.ins().call(uncaught, &[exception]);
-        self.builder.ins().trap(UNREACHABLE);
-    }
-
     /// Gives the result, if there is one.
     pub(super) fn routine(&mut self, routine: Routine, arguments: &[Operand]) -> Option<Value> {
         let symbol = self.environment.symbols.routines[routine as usize];
         let function = self.import_runtime(symbol, CallConv::SystemV, routine.parameters(), routine.result());
         let arguments = self.operands(arguments);
         let call = if flow::collects(routine) {
-            self.call_saving(Destination::Direct(function), &arguments, self.frame.position + 1)
+            self.call_saving(Destination::Direct(function), &arguments, self.frame.index + 1)
         } else {
             self.builder.ins().call(function, &arguments)
         };
@@ -94,7 +80,7 @@ impl Translator<'_> {
     pub(super) fn call_allocate_large(&mut self, header: Value) -> Value {
         let symbol = self.environment.symbols.allocate_large;
         let function = self.import_runtime(symbol, CallConv::SystemV, &[Type::Word], Some(Type::Value));
-        let call = self.call_saving(Destination::Direct(function), &[header], self.frame.position);
+        let call = self.call_saving(Destination::Direct(function), &[header], self.frame.index);
         self.builder.inst_results(call)[0]
     }
 
@@ -149,7 +135,7 @@ impl Translator<'_> {
     /// Gives the results, and the flag if it may be set.
     fn call_unchecked(&mut self, call: &Call) -> (Vec<Value>, Option<Value>) {
         let (destination, arguments) = self.prepare(call);
-        let instruction = self.call_saving(destination, &arguments, self.frame.position + 1);
+        let instruction = self.call_saving(destination, &arguments, self.frame.index + 1);
         let registers = self.builder.inst_results(instruction).to_vec();
         let may_raise = self.environment.conventions.exit(call.callee).may_raise;
         (
@@ -158,7 +144,7 @@ impl Translator<'_> {
         )
     }
 
-    /// Calls with everything in the frame that is live at position `from` of the block.
+    /// Calls with everything in the frame that is live at index `from` of the block.
     fn call_saving(&mut self, destination: Destination, arguments: &[Value], from: usize) -> Inst {
         let mark = self.frame.save_for_call(&mut self.builder.cursor(), from);
         let call = match destination {
@@ -213,13 +199,5 @@ impl Translator<'_> {
 
     fn overflow_address(&mut self, index: usize) -> Value {
         self.word(self.environment.addresses.overflow_area + index as u64 * WORD)
-    }
-
-    fn unwinding_block(&mut self) -> clif::Block {
-        self.unwinding.unwrap_or_else(|| {
-            let block = self.cold_block();
-            self.builder.append_block_param(block, types::I64);
-            *self.unwinding.insert(block)
-        })
     }
 }

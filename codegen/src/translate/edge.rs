@@ -170,8 +170,8 @@ impl Translator<'_> {
         let first_call = block.instructions.iter().position(flow::is_call);
         let calls = first_call.is_some() || matches!(block.terminator, Terminator::Invoke { .. });
         let mut used_first = FxHashSet::default();
-        flow::visit_uses(block, |position, variable| {
-            if first_call.is_none_or(|call| position <= call) {
+        flow::visit_uses(block, |index, variable| {
+            if first_call.is_none_or(|call| index <= call) {
                 used_first.insert(variable);
             }
         });

@@ -33,15 +33,15 @@ pub fn is_call(instruction: &Instruction) -> bool {
     }
 }
 
-/// Visits each use of a variable, with the position of the instruction or terminator.
+/// Visits each use of a variable, with the index of the instruction or terminator.
 pub fn visit_uses(block: &Block, mut visit: impl FnMut(usize, Variable)) {
-    let mut visit = |position, operand: &Operand| {
+    let mut visit = |index, operand: &Operand| {
         if let Operand::Variable(variable) = operand {
-            visit(position, *variable);
+            visit(index, *variable);
         }
     };
-    for (position, instruction) in block.instructions.iter().enumerate() {
-        instruction.visit_operands(|operand| visit(position, operand));
+    for (index, instruction) in block.instructions.iter().enumerate() {
+        instruction.visit_operands(|operand| visit(index, operand));
     }
     block.terminator.visit_operands(|operand| visit(block.instructions.len(), operand));
 }

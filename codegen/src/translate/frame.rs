@@ -7,12 +7,12 @@ use cranelift_codegen::ir::{
     self as clif, InstBuilder, MemFlagsData, SourceLoc, StackSlot, StackSlotData, StackSlotKind, Value, types,
 };
 use cranelift_entity::SecondaryMap;
-use r1ml_closure::ir::{BlockId, Function, Type, Variable};
+use r1ml_closure::ir::{BlockId, Function, Operand, Type, Variable};
 use r1ml_layout::WORD;
 
 use super::flow::{self, Flow};
+use super::marks::Marks;
 use super::memory;
-use super::safepoint::Safepoints;
 use crate::convention::machine_type;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -23,27 +23,29 @@ pub struct Place {
 
 pub struct Frame<'a> {
     /// The index in its block of the instruction being translated.
-    pub position: usize,
+    pub index: usize,
     function: &'a Function,
     flow: &'a Flow,
     block: BlockId,
-    /// All slots are words of this. Residents have the first, with the roots among them leading.
+    /// All slots are words of this. Residents have the first, with the roots among them leading. Then come
+    /// those that a debugger reads.
     area: StackSlot,
     access: MemFlagsData,
     slot_count: u32,
     resident_slots: SecondaryMap<Variable, Option<u32>>,
     resident_roots: Range<u32>,
+    shown: Range<u32>,
     /// The variables that may be live, which are those with a meaningful place.
     tracked: Vec<Variable>,
     places: SecondaryMap<Variable, Place>,
     /// Each holds for the block that it names.
     last_use: SecondaryMap<Variable, Option<(BlockId, usize)>>,
     live_out: SecondaryMap<Variable, Option<BlockId>>,
-    safepoints: Safepoints,
+    pub marks: Marks,
 }
 
 impl<'a> Frame<'a> {
-    pub fn new(function: &'a Function, flow: &'a Flow, clif: &mut clif::Function) -> Frame<'a> {
+    pub fn new(function: &'a Function, flow: &'a Flow, shown: u32, clif: &mut clif::Function) -> Frame<'a> {
         let area = clif.create_sized_stack_slot(StackSlotData::new(StackSlotKind::ExplicitSlot, 0, 3));
         let (roots, others): (Vec<Variable>, Vec<_>) =
             flow.residents.iter().partition(|&&resident| function.variables[resident] == Type::Value);
@@ -52,7 +54,7 @@ impl<'a> Frame<'a> {
             resident_slots[resident] = Some(slot);
         }
         Frame {
-            position: 0,
+            index: 0,
             function,
             flow,
             block: BlockId::ENTRY,
@@ -61,11 +63,12 @@ impl<'a> Frame<'a> {
             slot_count: flow.residents.len() as u32,
             resident_slots,
             resident_roots: 0..roots.len() as u32,
+            shown: flow.residents.len() as u32..flow.residents.len() as u32 + shown,
             tracked: Vec::new(),
             places: SecondaryMap::new(),
             last_use: SecondaryMap::new(),
             live_out: SecondaryMap::new(),
-            safepoints: Safepoints::new(clif, area),
+            marks: Marks::new(clif, area),
         }
     }
 
@@ -77,9 +80,9 @@ impl<'a> Frame<'a> {
         }
     }
 
-    pub fn finish(self, clif: &mut clif::Function) -> Safepoints {
+    pub fn finish(self, clif: &mut clif::Function) -> Marks {
         clif.sized_stack_slots[self.area].size = self.slot_count * WORD as u32;
-        self.safepoints
+        self.marks
     }
 
     /// Starts a block, with nothing tracked.
@@ -87,7 +90,7 @@ impl<'a> Frame<'a> {
         let block = &self.function.blocks[id];
         self.block = id;
         self.tracked.clear();
-        flow::visit_uses(block, |position, variable| self.last_use[variable] = Some((id, position)));
+        flow::visit_uses(block, |index, variable| self.last_use[variable] = Some((id, index)));
         for successor in block.terminator.successors() {
             self.flow.live_in[successor].iter().for_each(|&variable| self.live_out[variable] = Some(id));
         }
@@ -118,7 +121,30 @@ impl<'a> Frame<'a> {
         value
     }
 
-    /// Moves what is live at position `from` of this block into slots, ahead of a call. Gives the mark
+    /// Puts an operand's value where a debugger looks for the variable with this number. It may wait there
+    /// during calls too, so that frames grow little.
+    pub fn show(&mut self, cursor: &mut FuncCursor, number: u32, operand: Operand, value: Value) {
+        let slot = self.shown_slot(number);
+        self.forget_dead(self.index + 1);
+        if let Some(&earlier) =
+            self.tracked.iter().find(|&&variable| self.places[variable].slot == Some(slot))
+        {
+            self.places[earlier] =
+                Place { value: Some(self.fetch(cursor, earlier, self.places[earlier])), slot: None };
+        }
+        self.store(cursor, slot, value);
+        if let Operand::Variable(variable) = operand
+            && self.function.variables[variable] != Type::Value
+        {
+            self.places[variable].slot.get_or_insert(slot);
+        }
+    }
+
+    pub fn shown_slot(&self, number: u32) -> u32 {
+        self.shown.start + number
+    }
+
+    /// Moves what is live at index `from` of this block into slots, ahead of a call. Gives the mark
     /// that the call must bear.
     pub fn save_for_call(&mut self, cursor: &mut FuncCursor, from: usize) -> SourceLoc {
         self.forget_dead(from);
@@ -133,14 +159,14 @@ impl<'a> Frame<'a> {
 
     /// Gives the roots that are in values, ahead of a collection that seldom happens.
     pub fn movable_values(&mut self) -> Vec<(Variable, Value)> {
-        self.forget_dead(self.position);
+        self.forget_dead(self.index);
         let mut movable = Vec::new();
         for &variable in &self.tracked {
             if self.function.variables[variable] != Type::Value {
                 continue;
             }
             // A copy that may never be used again is not worth a register.
-            if self.places[variable].slot.is_some() && !self.is_used_from(variable, self.position) {
+            if self.places[variable].slot.is_some() && !self.is_used_from(variable, self.index) {
                 self.places[variable].value = None;
             }
             movable.extend(self.places[variable].value.map(|value| (variable, value)));
@@ -167,11 +193,12 @@ impl<'a> Frame<'a> {
         self.places[variable].value = Some(value);
     }
 
-    /// The slots that no resident and none of these places has, from the lowest.
+    /// The slots that no resident, no debugger and none of these places has, from the lowest.
     pub fn free_slots(&self, places: impl Iterator<Item = Place>) -> FreeSlots {
-        let mut taken: Vec<_> = places.filter_map(|place| place.slot).collect();
+        let mut taken: Vec<_> =
+            places.filter_map(|place| place.slot).filter(|slot| *slot >= self.shown.end).collect();
         taken.sort_unstable_by(|left, right| right.cmp(left));
-        FreeSlots { next: self.flow.residents.len() as u32, taken }
+        FreeSlots { next: self.shown.end, taken }
     }
 
     pub fn fetch(&self, cursor: &mut FuncCursor, variable: Variable, place: Place) -> Value {
@@ -219,7 +246,7 @@ impl<'a> Frame<'a> {
     fn mark(&mut self, more: &[u32]) -> SourceLoc {
         let roots = self.tracked.iter().filter(|&&variable| self.function.variables[variable] == Type::Value);
         let slots = roots.filter_map(|&root| self.places[root].slot).chain(more.iter().copied());
-        self.safepoints.add(self.resident_roots.clone(), slots.collect())
+        self.marks.safepoint(self.resident_roots.clone(), slots.collect())
     }
 
     fn forget_dead(&mut self, from: usize) {
@@ -231,7 +258,7 @@ impl<'a> Frame<'a> {
     }
 
     fn is_used_from(&self, variable: Variable, from: usize) -> bool {
-        self.last_use[variable].is_some_and(|(block, position)| block == self.block && position >= from)
+        self.last_use[variable].is_some_and(|(block, index)| block == self.block && index >= from)
     }
 }
 

@@ -78,6 +78,9 @@ impl Translator<'_> {
                     _ => return,
                 }
             }
+            Instruction::Origin(result, origin) => (result, self.origin(origin)),
+            Instruction::Step => return self.step(),
+            Instruction::Name(local, operand) => return self.name(local, operand),
             Instruction::Call(ref results, ref call) => {
                 let values = self.call(call);
                 return results.iter().zip(values).for_each(|(&result, value)| self.define(result, value));

@@ -8,40 +8,45 @@
 mod allocation;
 mod call;
 mod edge;
+mod exception;
 mod flow;
 mod frame;
 mod instruction;
+mod locals;
 mod loops;
+mod marks;
 mod memory;
-mod safepoint;
 mod switch;
 
 use cranelift_codegen::ir::{self as clif, InstBuilder, MemFlagsData, TrapCode, UserFuncName, Value, types};
 use cranelift_entity::SecondaryMap;
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use cranelift_module::FuncId;
-use r1ml_closure::ir::{BlockId, Callee, Function, FunctionId, Operand, Terminator};
+use r1ml_closure::ir::{BlockId, Callee, Function, FunctionId, Operand, Position, Terminator};
 use rustc_hash::FxHashMap;
 
 use self::allocation::Reservation;
 use self::edge::Entrance;
+use self::exception::Exits;
 use self::flow::Flow;
 use self::frame::Frame;
+pub use self::locals::{Locals, innermost_of};
 use self::loops::Loops;
+pub use self::marks::CallSite;
+use self::marks::Marks;
 pub use self::memory::verify;
-use self::safepoint::Safepoints;
 use crate::convention::{self, Exit, Passing};
 use crate::module::Environment;
 
 const UNREACHABLE: TrapCode = TrapCode::unwrap_user(1);
 
-/// Fills `clif`, which must be empty.
+/// Fills `clif`, which must be empty. Also gives the slot of each variable that a debugger can show.
 pub fn function(
     environment: &Environment,
     id: FunctionId,
     clif: &mut clif::Function,
     context: &mut FunctionBuilderContext,
-) -> Safepoints {
+) -> (Marks, Locals) {
     let function = &environment.program.functions[id];
     let exit = environment.conventions.exit(Callee::Direct(id));
     let parameters = Passing::arguments(function.parameters().iter().map(|&name| function.variables[name]));
@@ -50,13 +55,15 @@ pub fn function(
 
     let flow = Flow::new(function);
     let loops = Loops::new(function, &flow);
+    let locals = locals::number(function, &environment.program.positions);
     let mut translator = Translator {
         environment,
         id,
         function,
         exit,
         access: memory::aligned(clif),
-        frame: Frame::new(function, &flow, clif),
+        frame: Frame::new(function, &flow, locals.values().max().map_or(0, |last| last + 1), clif),
+        locals,
         flow: &flow,
         loops: &loops,
         builder: FunctionBuilder::new(clif, context),
@@ -64,7 +71,8 @@ pub fn function(
         imports: FxHashMap::default(),
         block: BlockId::ENTRY,
         reservation: None,
-        unwinding: None,
+        position: Position::NONE,
+        exits: Exits::default(),
     };
     translator.enter_function(&parameters);
     for block in function.blocks.keys() {
@@ -84,12 +92,14 @@ struct Translator<'a> {
     /// The flags of an aligned load or store.
     access: MemFlagsData,
     frame: Frame<'a>,
+    locals: Locals,
     entrances: SecondaryMap<BlockId, Entrance>,
     imports: FxHashMap<FuncId, clif::FuncRef>,
     block: BlockId,
     reservation: Option<Reservation>,
-    /// The block that takes an exception out of the function, once something leads there.
-    unwinding: Option<clif::Block>,
+    /// Of the instruction being translated.
+    position: Position,
+    exits: Exits,
 }
 
 impl Translator<'_> {
@@ -112,15 +122,23 @@ impl Translator<'_> {
             return;
         }
         self.block = id;
+        self.move_to(Position::NONE);
         if id != BlockId::ENTRY {
             self.enter_block();
         }
-        for (position, instruction) in block.instructions.iter().enumerate() {
-            self.frame.position = position;
+        for (index, instruction) in block.instructions.iter().enumerate() {
+            self.frame.index = index;
+            self.move_to(block.positions[index]);
             self.instruction(instruction);
         }
-        self.frame.position = block.instructions.len();
+        self.frame.index = block.instructions.len();
+        self.move_to(block.positions[block.instructions.len()]);
         self.terminator(&block.terminator);
+    }
+
+    fn move_to(&mut self, position: Position) {
+        self.position = position;
+        self.builder.set_srcloc(self.frame.marks.plain(position));
     }
 
     fn terminator(&mut self, terminator: &Terminator) {
@@ -137,23 +155,21 @@ impl Translator<'_> {
                 let results = self.operands(results);
                 self.leave(&results, None);
             }
-            Terminator::Raise(exception) => {
-                let exception = self.operand(*exception);
-                self.raise(exception);
+            Terminator::Raise(raised) => {
+                let [exception, origin] = raised.map(|operand| self.operand(operand));
+                self.raise(exception, origin);
             }
             Terminator::Unreachable => _ = self.builder.ins().trap(UNREACHABLE),
         }
     }
 
-    fn finish(mut self) -> Safepoints {
-        if let Some(block) = self.unwinding {
-            self.builder.switch_to_block(block);
-            self.raise(self.builder.block_params(block)[0]);
-        }
-        let safepoints = self.frame.finish(self.builder.func);
+    fn finish(mut self) -> (Marks, Locals) {
+        self.fill_exits();
+        self.locals.values_mut().for_each(|number| *number = self.frame.shown_slot(*number));
+        let marks = self.frame.finish(self.builder.func);
         self.builder.seal_all_blocks();
         self.builder.finalize(self.environment.isa.frontend_config());
-        safepoints
+        (marks, self.locals)
     }
 
     fn define(&mut self, variable: r1ml_closure::ir::Variable, value: Value) {

@@ -34,9 +34,9 @@ pub type Term<'a> = &'a fc::Term<'a>;
 /// Where inference leaves something that a recipe needs, and that is not known when the recipe is made.
 pub type Slot<'a, T> = &'a Cell<Option<T>>;
 
-/// The names of the variables of terms.
+/// The variables of terms: their names, and where they are declared.
 #[derive(Default)]
-pub struct Variables<'a>(Vec<&'a str>);
+pub struct Variables<'a>(Vec<(&'a str, fc::Site)>);
 
 pub struct Writer<'t, 'a> {
     pub types: &'t Types<'a>,
@@ -98,8 +98,13 @@ impl<'a> Conversion<'a> {
 }
 
 impl<'a> Variables<'a> {
+    /// One that the source does not name.
     pub fn fresh(&mut self, name: &'a str) -> fc::Variable {
-        self.0.push(name);
+        self.declared(name, fc::Site::NONE)
+    }
+
+    pub fn declared(&mut self, name: &'a str, site: fc::Site) -> fc::Variable {
+        self.0.push((name, site));
         fc::Variable(self.0.len() as u32 - 1)
     }
 }
@@ -109,7 +114,8 @@ pub fn write<'a>(types: &Types<'a>, variables: Variables<'a>, body: Code<'a>) ->
     let (exported, proved, views) = Default::default();
     let mut writer = Writer { types, arena: types.arena(), variables, exported, proved, views };
     let body = writer.build(body);
-    fc::Program { variables: writer.variables.0, type_variables: types.all_variables(), body }
+    let (variables, declarations) = writer.variables.0.into_iter().unzip();
+    fc::Program { variables, declarations, type_variables: types.all_variables(), body }
 }
 
 impl<'a> Writer<'_, 'a> {

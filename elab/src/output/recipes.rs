@@ -4,6 +4,7 @@ use std::cell::Cell;
 
 use bumpalo::Bump;
 use r1ml_fc as fc;
+use r1ml_frontend::Span;
 
 use super::{Code, Conversion, Slot, Term, Writer};
 use crate::types::{Context, Field, Instantiation, Ty, Variable};
@@ -29,6 +30,14 @@ impl<'a> Recipes<'a> {
     /// A read that cannot be early.
     pub fn variable(self, variable: fc::Variable) -> Code<'a> {
         self.constant(fc::Term::Variable(variable, fc::Site::NONE))
+    }
+
+    /// The code, which stands at the start of the span.
+    pub fn at(self, span: Span, code: Code<'a>) -> Code<'a> {
+        self.code(move |this| {
+            let term = this.build(code);
+            this.at(fc::Site(span.start), term)
+        })
     }
 
     /// The code that a constraint will have left in `slot`.

@@ -81,6 +81,7 @@ impl<'a> Writer<'_, 'a> {
     fn binding(&mut self, binding: Binding<'a>) -> fc::Binding<'a> {
         let Binding { variable, site, timing, ty, generalised, borrowed, code, is_thunk } = binding;
         let body = self.build(code);
+        let body = if timing == fc::Timing::InOrder { self.at(site, body) } else { body };
         let generalise =
             |body, variable| self.term(fc::Term::TypeLambda(std::slice::from_ref(variable), body));
         let value = generalised.iter().rev().fold(self.declare_abstract(borrowed, body), generalise);

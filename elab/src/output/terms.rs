@@ -11,6 +11,10 @@ impl<'a> Writer<'_, 'a> {
         self.arena.alloc(term)
     }
 
+    pub fn at(&self, site: fc::Site, term: Term<'a>) -> Term<'a> {
+        self.term(fc::Term::At(site, term))
+    }
+
     pub fn slice<T: Copy>(&self, items: &[T]) -> &'a [T] {
         self.arena.alloc_slice_copy(items)
     }

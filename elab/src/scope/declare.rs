@@ -1,5 +1,6 @@
 //! Entering definitions into a scope.
 
+use r1ml_fc as fc;
 use r1ml_frontend::Span;
 use r1ml_frontend::ast::{self, DefinitionKind, Name, SpecificationKind};
 
@@ -101,7 +102,9 @@ impl<'a> Elaborator<'a> {
 
     /// Adds a member to a scope. An empty name cannot be looked up.
     pub fn add(&mut self, scope: ScopeId, name: Name<'a>, span: Span, sort: Sort<'a>) -> DefinitionId {
-        let id = self.table.new_definition(scope, name, span, sort, |path| self.variables.fresh(path));
+        let site = if name.text.is_empty() { fc::Site::NONE } else { fc::Site(name.span.start) };
+        let id =
+            self.table.new_definition(scope, name, span, sort, |path| self.variables.declared(path, site));
         if name.text.is_empty() {
             return id;
         }

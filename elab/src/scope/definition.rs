@@ -79,7 +79,7 @@ impl<'a> Elaborator<'a> {
             Sort::Error => return self.error_value(),
             Sort::Primitive(primitive) => {
                 let callee = self.primitive_callee(primitive, env);
-                return self.callee_value(callee);
+                return self.callee_value(callee, env);
             }
             _ if self.table[id].is_inferred() => return self.inferred_reference(id, env),
             _ => self.demand(id),

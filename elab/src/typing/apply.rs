@@ -93,11 +93,15 @@ impl<'a> Elaborator<'a> {
         Callee { ty, arity, saturate: self.arena.alloc(saturate) }
     }
 
-    pub fn callee_value(&self, callee: Callee<'a>) -> Typed<'a> {
-        Typed::pure(
-            self.recipes.code(move |this| this.curried(callee.ty, callee.arity, callee.saturate)),
-            callee.ty,
-        )
+    pub fn callee_value(&self, callee: Callee<'a>, env: Env<'a>) -> Typed<'a> {
+        let site = fc::Site(env.span.start);
+        let code = self.recipes.code(move |this| {
+            this.curried(callee.ty, callee.arity, &|this, arguments| {
+                let term = (callee.saturate)(this, arguments);
+                this.at(site, term)
+            })
+        });
+        Typed::pure(code, callee.ty)
     }
 
     /// `expr` applied to its own arguments, if it has any, and then to `piped`.
@@ -150,7 +154,9 @@ impl<'a> Elaborator<'a> {
         let piped = Argument::Piped(Typed::pure(self.recipes.variable(variable), value.ty), argument.span);
         let call = self.application(function, Some(piped), direction, env.at(function.span));
         Typed {
-            code: self.recipes.let_code(&[(variable, value.ty, value.code)], call.code),
+            code: self
+                .recipes
+                .let_code(&[(variable, value.ty, value.code)], self.recipes.at(function.span, call.code)),
             ty: call.ty,
             effect: self.join_effects(value.effect, call.effect),
         }
@@ -196,7 +202,7 @@ impl<'a> Elaborator<'a> {
         let (function, saturated) = match head.function {
             HeadFunction::Value(typed) => (typed, None),
             HeadFunction::Callee(callee) => {
-                (self.callee_value(callee), Some(callee).filter(|c| c.arity <= arguments.len()))
+                (self.callee_value(callee, env), Some(callee).filter(|c| c.arity <= arguments.len()))
             }
         };
         let (mut ty, mut effect) = (function.ty, function.effect);

@@ -166,7 +166,7 @@ impl<'a> Elaborator<'a> {
             let exception = this.term_variable("exception");
             let caught = this.variable_term(exception);
             let again = this.term(fc::Term::Primitive(
-                fc::Primitive::Raise,
+                fc::Primitive::PassOn,
                 this.slice(&[result]),
                 this.slice(&[caught]),
             ));

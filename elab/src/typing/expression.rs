@@ -2,7 +2,7 @@
 
 use r1ml_fc as fc;
 use r1ml_frontend::Span;
-use r1ml_frontend::ast::{self, ExprKind, Literal};
+use r1ml_frontend::ast::{self, ExprKind, Literal, Operator};
 use rustc_hash::FxHashSet;
 
 use super::apply::{Argument, Head};
@@ -44,7 +44,7 @@ impl<'a> Elaborator<'a> {
             },
         });
         self.note_type(expr.span, typed.ty);
-        typed
+        Typed { code: focus(expr).map_or(typed.code, |span| self.recipes.at(span, typed.code)), ..typed }
     }
 
     pub fn note_type(&mut self, span: Span, ty: Ty<'a>) {
@@ -104,7 +104,7 @@ impl<'a> Elaborator<'a> {
             }
             ExprKind::Section(operator) => {
                 let callee = self.operator_callee(operator, env);
-                self.callee_value(callee)
+                self.callee_value(callee, env)
             }
             ExprKind::Literal(literal) => Typed::pure(
                 self.recipes.constant(fc::Term::Literal(export_literal(literal))),
@@ -347,6 +347,16 @@ pub fn literal_type(literal: Literal<'_>) -> Ty<'static> {
         Literal::Float(_) => FLOAT,
         Literal::Char(_) => CHAR,
         Literal::String(_) => STRING,
+    }
+}
+
+/// Where a crash report or a debugger points for an expression, if it does anything itself.
+fn focus(expr: &ast::Expr<'_>) -> Option<Span> {
+    match expr.kind {
+        ExprKind::Let(..) | ExprKind::Sequence(_) => None,
+        // All the divisions of a chain start at one place.
+        ExprKind::Binary(Operator::Divide | Operator::Remainder, _, divisor) => Some(divisor.span),
+        _ => Some(expr.span),
     }
 }
 

@@ -62,6 +62,7 @@ impl<'a> Checker<'a> {
         match *term {
             Term::Variable(variable, _) => self.read(variable),
             Term::Literal(literal) => self.literal(literal),
+            Term::At(_, inner) => self.term(inner),
             Term::Proxy(ty) => {
                 let ty = self.value_type(ty)?;
                 Ok(self.normals.make(Head::Proxy, &[ty]))

@@ -6,6 +6,7 @@ use smallvec::SmallVec;
 
 use super::Stop;
 use super::machine::Stack;
+use super::trace::Journey;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Value {
@@ -41,7 +42,7 @@ type Fields = SmallVec<[Value; 3]>;
 
 enum Object {
     /// The tag is the index of a constructor, or the label of a closure's code. The tag of an
-    /// exception is its `describe` closure, and an exception is a pair of that and its arguments.
+    /// exception is its `describe` closure, and an exception holds that, its arguments, and its journey or `()`.
     Block {
         tag: usize,
         fields: Fields,
@@ -50,6 +51,7 @@ enum Object {
     Bytes(Box<[u8]>),
     /// `None` while it runs, and once it is left.
     Stack(Option<Box<Stack>>),
+    Journey(Box<Journey>),
     Free,
 }
 
@@ -60,6 +62,7 @@ impl Object {
                 Object::Block { fields, .. } if fields.spilled() => size_of_val(&**fields),
                 Object::Bytes(bytes) => bytes.len(),
                 Object::Stack(Some(stack)) => stack.size(),
+                Object::Journey(_) => size_of::<Journey>(),
                 Object::Block { .. } | Object::Stack(None) | Object::Free => 0,
             }
     }
@@ -96,6 +99,10 @@ impl Heap {
         self.allocate(Object::Bytes(bytes.into()))
     }
 
+    pub fn new_journey(&mut self, journey: Journey) -> Value {
+        self.allocate(Object::Journey(journey.into()))
+    }
+
     pub fn new_stack(&mut self, stack: Option<Stack>) -> Value {
         self.allocate(Object::Stack(stack.map(Box::new)))
     }
@@ -104,7 +111,7 @@ impl Heap {
     pub fn reserve<T>(&self, length: usize) -> Result<Vec<T>, Stop> {
         let mut vector = Vec::new();
         if length > self.limit / size_of::<T>() || vector.try_reserve_exact(length).is_err() {
-            return Err(out_of_memory());
+            return Err(Stop::OutOfMemory);
         }
         Ok(vector)
     }
@@ -134,6 +141,11 @@ impl Heap {
         stack
     }
 
+    pub fn journey(&self, value: Value) -> &Journey {
+        let Object::Journey(journey) = &self.objects[value.address()] else { stuck("a journey") };
+        journey
+    }
+
     pub fn wants_collection(&self) -> bool {
         self.allowance == 0
     }
@@ -161,7 +173,7 @@ impl Heap {
         // Allocating as much as a collection visits keeps the cost of collections linear.
         let root_bytes: usize = roots.iter().map(|values| size_of_val(*values)).sum();
         self.allowance = LEAST_ALLOWANCE + live.min(self.limit / 4) + root_bytes + size_of_val(&*self.free);
-        if live > self.limit { Err(out_of_memory()) } else { Ok(()) }
+        if live > self.limit { Err(Stop::OutOfMemory) } else { Ok(()) }
     }
 
     fn allocate(&mut self, object: Object) -> Value {
@@ -173,10 +185,6 @@ impl Heap {
         self.objects[address] = object;
         Value::Object(address)
     }
-}
-
-fn out_of_memory() -> Stop {
-    Stop::error("out of memory")
 }
 
 #[cold]

@@ -9,27 +9,23 @@ mod machine;
 mod primitive;
 mod relay;
 mod system;
+mod trace;
 mod translate;
 
-use crate::{Host, Primitive, Program, Site, Variable};
+use crate::{Host, Locate, Primitive, Program, Site, Variable};
 use heap::{Heap, Value};
 
-/// Runs a program and gives its exit status, or `None` if the steps run out. `locate` words a site as
-/// `file:line:column`.
+/// Runs a program and gives its exit status, or `None` if the steps run out.
 ///
 /// # Panics
 ///
 /// If the program is one that `check` refuses, or gives a primitive less than it needs.
-pub fn interpret(
-    program: &Program,
-    host: &mut dyn Host,
-    locate: &dyn Fn(Site) -> String,
-    limits: Limits,
-) -> Option<u8> {
+pub fn interpret(program: &Program, host: &mut dyn Host, source: &dyn Locate, limits: Limits) -> Option<u8> {
     let mut heap = Heap::new(limits.heap_bytes);
-    let code = translate::translate(program, &mut heap);
+    let code = translate::translate(program, source, &mut heap);
     let mut system = system::System::new(host);
-    let stop = machine::Machine::new(&code, heap, &mut system, limits).run();
+    let (stop, trace) = machine::Machine::new(&code, heap, &mut system, limits).run();
+    let name = |variable: Variable| program.variables[variable.0 as usize];
     let message = match stop {
         Stop::Exit(status) => return Some(system.finish(status, None)),
         Stop::OutOfSteps => {
@@ -37,17 +33,22 @@ pub fn interpret(
             return None;
         }
         Stop::FailedWrite(error) => return Some(system.report_failed_write(&error)),
-        Stop::Error(message) => [b"error: ", &message[..]].concat(),
+        Stop::OutOfMemory => return Some(system.finish(FATAL, Some(b"error: out of memory\n"))),
+        Stop::Error(message) => message,
         Stop::EarlyRead { variable, read, definition } => {
-            let name = program.variables[variable.0 as usize];
-            crate::early_read_message(name, &locate(read), &locate(definition)).into_bytes()
+            crate::early_read_message(name(variable), source.locate(read), source.locate(definition))
+                .into_bytes()
         }
-        Stop::StuckForwarder { variable, labels, read, definition } => {
-            let name = program.variables[variable.0 as usize];
-            crate::stuck_forwarder_message(name, &labels, &locate(read), &locate(definition)).into_bytes()
-        }
+        Stop::StuckForwarder { variable, labels, read, definition } => crate::stuck_forwarder_message(
+            name(variable),
+            &labels,
+            source.locate(read),
+            source.locate(definition),
+        )
+        .into_bytes(),
     };
-    Some(system.finish(FATAL, Some(&message)))
+    let places = code.places.describe(trace, source);
+    Some(system.finish(FATAL, Some(&[b"error: ", &message[..], b"\n", places.as_bytes()].concat())))
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -86,6 +87,7 @@ enum Stop {
     EarlyRead { variable: Variable, read: Site, definition: Site },
     StuckForwarder { variable: Variable, labels: String, read: Site, definition: Site },
     FailedWrite(std::io::Error),
+    OutOfMemory,
     OutOfSteps,
 }
 
@@ -104,6 +106,9 @@ struct Code {
     constants: Vec<Value>,
     /// Where a new stack starts, with a function and its argument on it.
     stack_entry: Label,
+    /// Where a stack goes on that has only an uncaught exception on it.
+    uncaught: Label,
+    places: trace::Places,
     relays: relay::Relays,
 }
 

@@ -121,6 +121,7 @@ impl Machine<'_, '_> {
             }
 
             Raise => return Err(Escape::Raise(a)),
+            PassOn => return Err(Escape::PassOn(a)),
             ExceptionText | Trusted => unreachable!("these are translated to calls"),
 
             Print => done(system.print(heap.bytes(a))?),
@@ -143,6 +144,11 @@ impl Machine<'_, '_> {
 
             StackMake => self.new_stack(a),
             StackCurrent => self.current,
+            StackIsCurrent => truth(a == self.current),
+            StackBlame => {
+                self.blame(a);
+                Value::UNIT
+            }
             StackSwitch => {
                 let (previous, suspended) = (self.current, self.resume(a));
                 assign(self.heap.stack(previous), Some(suspended))
@@ -193,7 +199,8 @@ fn natural(value: Value) -> Result<usize, Escape> {
 }
 
 fn element<T>(items: &mut [T], index: Value) -> Result<&mut T, Escape> {
-    items.get_mut(natural(index)?).ok_or(OUT_OF_BOUNDS)
+    let fault = Escape::BadIndex(index.int(), items.len() as i64);
+    natural(index).ok().and_then(|index| items.get_mut(index)).ok_or(fault)
 }
 
 fn range(bytes: &[u8], start: Value, length: Value) -> Result<Range<usize>, Escape> {

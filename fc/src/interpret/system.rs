@@ -59,7 +59,7 @@ impl<'h> System<'h> {
     /// Flushes the output and writes the message, if any. Gives the status to end with.
     pub fn finish(&mut self, status: u8, message: Option<&[u8]>) -> u8 {
         match (self.flush(), message) {
-            (_, Some(message)) => drop(self.write(ERROR, &[message, b"\n"].concat())),
+            (_, Some(message)) => drop(self.write(ERROR, message)),
             (Err(Stop::FailedWrite(error)), None) => return self.report_failed_write(&error),
             _ => {}
         }

@@ -14,6 +14,7 @@ impl<'a> Printer<'a> {
         match *term {
             Term::Variable(variable, _) => self.variable(variable),
             Term::Literal(literal) => self.literal(literal),
+            Term::At(_, inner) => self.term(inner),
             Term::Proxy(ty) => self.nodes(["[", "", "]"], &[ty]),
             Term::Lambda { parameter, ty, body } => {
                 self.list(["λ ", "", " as "], [parameter], Self::variable);
@@ -283,7 +284,10 @@ impl<'a> Printer<'a> {
     }
 }
 
-fn takes_lines(term: &Term) -> bool {
+fn takes_lines(mut term: &Term) -> bool {
+    while let Term::At(_, inner) = term {
+        term = inner;
+    }
     matches!(
         term,
         Term::Lambda { .. }

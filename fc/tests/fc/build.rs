@@ -39,7 +39,7 @@ pub fn program(body: E) -> Program<'static> {
     let unary = Kind(&[Kind::TYPE]);
     let mut type_variables = vec![("f", unary), ("list", unary), ("a", Kind::TYPE), ("b", Kind::TYPE)];
     type_variables.resize(20_000, ("t", Kind::TYPE));
-    Program { variables: vec!["x"; 110_000], type_variables, body }
+    Program { variables: vec!["x"; 110_000], declarations: vec![Site::NONE; 110_000], type_variables, body }
 }
 
 #[track_caller]
@@ -60,8 +60,17 @@ pub fn refused(term: E, words: &str) {
 pub fn run(term: E, limits: Limits) -> (Option<u8>, String) {
     accepted(term);
     let mut host = Capture::default();
-    let status = interpret(&program(discard(term)), &mut host, &|site| format!("#{}", site.0), limits);
+    let status = interpret(&program(discard(term)), &mut host, &Lines, limits);
     (status, String::from_utf8(host.0).unwrap())
+}
+
+/// Each site is a line of its own.
+pub struct Lines;
+
+impl Locate for Lines {
+    fn locate(&self, site: Site) -> Location<'_> {
+        Location { file: "f", line: site.0, column: 1, is_library: false }
+    }
 }
 
 #[derive(Default)]

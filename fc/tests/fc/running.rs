@@ -62,7 +62,10 @@ fn an_early_read_through_aliases_blames_the_outermost_read() {
         binding(2, Timing::Alias, UNIT, read(3)),
         binding(3, Timing::InOrder, UNIT, NOTHING),
     ];
-    let message = format!("before {}\n", early_read_message("x", "#101", "#3"));
+    let message = format!(
+        "before error: {}\n",
+        early_read_message("x", Lines.locate(Site(101)), Lines.locate(Site(3)))
+    );
     assert_eq!(run(scope(items, NOTHING), SMALL), (Some(2), message));
 }
 

@@ -3,8 +3,9 @@
 //! Generation is directed by types. The forms that follow the shape of a type are made in Rust, and
 //! all others come from the templates in the `.rules` files, which `template` explains. Every
 //! name is bound once, and every compound expression has brackets, for the shrinker to work on.
-//! Half of the programs are made of statements instead, by `imperative` or `numeric`.
+//! Half of the programs are made of statements instead, by `imperative` or `numeric`, and some only `crash`.
 
+mod crash;
 mod data;
 mod expression;
 mod imperative;
@@ -24,6 +25,7 @@ use types::Type;
 pub fn generate(seed: u64) -> String {
     let mut generator = Generator::new(seed);
     match generator.random.usize(..4) {
+        _ if seed % 8 == 5 => generator.crashing_program(),
         0 => generator.imperative_program(),
         1 => generator.numeric_program(),
         _ => generator.program(),

@@ -5,8 +5,9 @@
 //! are not position-independent, so that the tests for a full nursery and for a young value compare
 //! with constants, and the addresses of static data are constants too.
 
-/// Where the program's read-only data lies, starting with its [`Descriptor`]. Code lies below.
-pub const STATICS_START: u64 = 0x1000_0000;
+/// Where the program's read-only data lies, starting with its [`Descriptor`]. Code lies below. With pages of
+/// 64 KiB, it can start 80 KiB into the file, which is just after the code of a small program.
+pub const STATICS_START: u64 = 0x1000_4000;
 /// Where the program's globals lie. Those that are roots come first.
 pub const GLOBALS_START: u64 = 0x3000_0000;
 /// Every young block lies in the gibibyte from here, and the executable lies below.
@@ -30,6 +31,9 @@ pub const ALLOCATE_LARGE: &str = "r1ml_allocate_large";
 /// registers, and does not collect.
 pub const REMEMBER: &str = "r1ml_remember";
 
+/// Takes an exception that nothing can catch, and its [`origin`], and ends the program.
+pub const UNCAUGHT: &str = "r1ml_uncaught";
+
 /// What the runtime knows of the program. Every field but `bucket_bits` is an address.
 #[repr(C)]
 pub struct Descriptor {
@@ -37,6 +41,8 @@ pub struct Descriptor {
     pub main: u64,
     /// The function that a new stack starts in. It takes the closure that the stack was made of.
     pub stack_entry: u64,
+    /// The function that takes an uncaught exception, and ends the program.
+    pub uncaught: u64,
     /// What return addresses are counted from.
     pub code: u64,
     /// A hash table of [`Bucket`]s, probed linearly from [`first_bucket`], and never full.
@@ -47,6 +53,68 @@ pub struct Descriptor {
     pub runs: u64,
     /// The end of the globals that are roots. Each is a value or zero.
     pub roots_end: u64,
+    /// The [`Raised`] that compiled code writes.
+    pub raised: u64,
+    /// The [`CallSite`]s in the order of their addresses, which end where the [`Trail`]s start.
+    pub call_sites: u64,
+    pub trails: u64,
+    pub places: u64,
+    /// The text of the [`Place`]s' names.
+    pub names: u64,
+}
+
+/// Where the exception that is on its way was raised.
+#[repr(C)]
+pub struct Raised {
+    pub origin: u64,
+    /// The frame pointer of the function that the origin is in.
+    pub link: u64,
+    /// Takes the writes of a function that only passes the exception on, so that raising needs no branch.
+    pub ignored: [u64; 2],
+    /// For [`origin::BAD_INDEX`]: the index as a value, and the header of the array or string.
+    pub index: u64,
+    pub header: u64,
+}
+
+/// An *origin* says where an exception came into a function. It is an immediate, made of the index of a
+/// [`Trail`] and these bits.
+pub mod origin {
+    pub const BAD_INDEX: u64 = 2;
+    /// The trail is that of a call, and [`Raised`](super::Raised) leads to the frames that have been left.
+    pub const IN_CALLEE: u64 = core::mem::offset_of!(super::Raised, ignored) as u64;
+    pub const TRAIL_SHIFT: u32 = 5;
+
+    pub const fn new(trail: u32, bits: u64) -> u64 {
+        (trail as u64) << TRAIL_SHIFT | bits | 1
+    }
+}
+
+/// A call that has a trail.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct CallSite {
+    /// From [`Descriptor::code`].
+    pub return_offset: u32,
+    pub trail: u32,
+}
+
+/// A place in the program's own source, and then those of the calls that it was inlined through. Index 0 is the
+/// empty trail.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+#[repr(C)]
+pub struct Trail {
+    pub place: u32,
+    pub rest: u32,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[repr(C)]
+pub struct Place {
+    /// Each is a start and a length in [`Descriptor::names`]. The top level has an empty name.
+    pub function: [u32; 2],
+    pub file: [u32; 2],
+    pub line: u32,
+    pub column: u32,
 }
 
 /// A call with roots in its frame.

@@ -64,6 +64,10 @@ impl Header {
         Header(kind as u64 | (tag as u64) << Self::TAG_SHIFT | size << Self::SIZE_SHIFT)
     }
 
+    pub const fn with_size(self, size: u64) -> Header {
+        Header(self.0 & ((1 << Self::SIZE_SHIFT) - 1) | size << Self::SIZE_SHIFT)
+    }
+
     /// For `Kind::Values`.
     pub const fn with_raw_words(self, count: u16) -> Header {
         Header(self.0 | (count as u64) << Self::RAW_SHIFT)

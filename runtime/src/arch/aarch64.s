@@ -86,6 +86,16 @@ routine \name
     ret
 .endm
 
+.macro aside name, function
+routine \name
+    enter_runtime
+    to_side_stack
+    bl \function
+    mov sp, x29
+    leave_runtime
+    ret
+.endm
+
 routine _start
     mov x29, xzr
     mov x0, sp
@@ -142,7 +152,9 @@ routine r1ml_remember
 // Entered by a return. It leaves by a jump, which keeps the processor's return predictions in step.
 routine r1ml_return_barrier
     enter_runtime
+    to_side_stack
     call_preserving {cross_barrier}
+    mov sp, x29
     ldp x29, x30, [sp], #16
     br x30
 
@@ -161,6 +173,12 @@ routine r1ml_StackSwitch
     enter_runtime
     to_side_stack
     bl {switch}
+    b .Lresume
+
+routine r1ml_uncaught
+    enter_runtime
+    to_side_stack
+    bl {uncaught}
     b .Lresume
 
 routine r1ml_StackLeave

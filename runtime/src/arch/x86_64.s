@@ -57,6 +57,16 @@ routine \name
     ret
 .endm
 
+.macro aside name, function
+routine \name
+    enter_runtime
+    to_side_stack
+    call \function
+    mov r15, [rip + {registers} + ALLOCATION]
+    leave
+    ret
+.endm
+
 routine _start
     xor ebp, ebp
     mov rdi, rsp
@@ -118,8 +128,9 @@ routine r1ml_remember
 routine r1ml_return_barrier
     push rax
     enter_runtime
+    to_side_stack
     call_preserving {cross_barrier}
-    pop rbp
+    leave
     pop r11
     jmp r11
 
@@ -139,6 +150,12 @@ routine r1ml_StackSwitch
     enter_runtime
     to_side_stack
     call {switch}
+    jmp .Lresume
+
+routine r1ml_uncaught
+    enter_runtime
+    to_side_stack
+    call {uncaught}
     jmp .Lresume
 
 routine r1ml_StackLeave

@@ -1,10 +1,11 @@
 //! Files, the standard streams and the process.
 
 use super::string;
+use crate::arch::REGISTERS;
 use crate::start::{ARGUMENTS, ENVIRONMENT};
 use crate::system::{self, Clock};
 use crate::value::{Value, bytes, bytes_mut, from_integer, to_count, to_integer};
-use crate::{fatal, output};
+use crate::{fatal, output, stack};
 
 pub unsafe extern "C" fn print(text: Value) {
     output::print(bytes(text));
@@ -66,5 +67,5 @@ pub unsafe extern "C" fn exit(status: Value) -> ! {
 }
 
 pub unsafe extern "C" fn abort(message: Value) -> ! {
-    fatal::abort(bytes(message))
+    fatal::abort(bytes(message), |visit| stack::for_each_return(REGISTERS.get().link, visit))
 }

@@ -15,6 +15,7 @@ use super::term::layout;
 use super::{Destination, Eraser, exception};
 use crate::deeper;
 use crate::middle::{Atom, BlockId, Operation, Representation, Shape, Terminator};
+use crate::position::Role;
 
 /// Where to go if no row fits. `None` if one must.
 type Fallback = Option<BlockId>;
@@ -35,12 +36,17 @@ impl<'a> Eraser<'a> {
             self.decide(rows, fallback, &mut budget);
             for (arm, (block, variables)) in run.iter().zip(targets) {
                 self.frame.current = block;
-                self.frame.values.extend(variables.into_iter().zip(self.frame.body.arguments(block)));
-                if let Some(guard) = arm.guard {
-                    let holds = self.value_as(guard, Representation::IMMEDIATE);
-                    self.require(holds, |this| this.fall_back(fallback));
-                }
-                self.deliver(arm.body, destination);
+                self.nested(|this| {
+                    for (variable, value) in variables.into_iter().zip(this.frame.body.arguments(block)) {
+                        this.frame.values.insert(variable, value);
+                        this.reveal(variable, value, Role::Variable);
+                    }
+                    if let Some(guard) = arm.guard {
+                        let holds = this.value_as(guard, Representation::IMMEDIATE);
+                        this.require(holds, |this| this.fall_back(fallback));
+                    }
+                    this.deliver(arm.body, destination);
+                });
             }
             self.frame.current = fallback.unwrap_or(self.frame.current);
         }
@@ -52,6 +58,7 @@ impl<'a> Eraser<'a> {
         let variables = variables(pattern);
         for (&variable, ty) in &variables {
             self.representations[variable] = self.representation(ty);
+            self.note_type(variable, ty);
             self.frame.body.add_parameter(block, self.representations[variable]);
         }
         (block, variables.into_keys().collect())
@@ -69,7 +76,13 @@ impl<'a> Eraser<'a> {
             let Some(&(subject, pattern)) = first.tests.last() else {
                 let mut first = rows.pop().expect("there is a first row");
                 first.bound.sort_unstable_by_key(|bound| bound.0);
-                return self.end(Terminator::Jump(first.target, first.bound.iter().map(|it| it.1).collect()));
+                let name =
+                    |&(variable, value): &(Variable, Atom)| match self.survey.variables[variable].is_used {
+                        true => self.named(value),
+                        false => value,
+                    };
+                let values = first.bound.iter().map(name).collect();
+                return self.end(Terminator::Jump(first.target, values));
             };
             let branches = Branches::new(subject, rows.iter().rev(), budget);
             let tested: Vec<_> = rows.drain(rows.len() - branches.row_count.max(1)..).rev().collect();

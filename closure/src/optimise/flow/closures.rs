@@ -103,17 +103,24 @@ fn dispatch(
         let mut caller = block;
         if position + 1 < forms.len() {
             let test = Operation::IsClosure(callee, held.len() as u32);
-            let fits = body.add_statement(block, test, vec![closure], Representation::IMMEDIATE);
+            let fits =
+                body.add_statement(block, test, vec![closure], Representation::IMMEDIATE, call.position);
             let [then, otherwise] = [(); 2].map(|()| body.add_block([]));
             body.blocks[block].terminator = Terminator::Branch(fits, then, otherwise);
             (caller, block) = (then, otherwise);
         }
         let load = |(&representation, index)| {
-            body.add_statement(caller, Operation::Captured(callee, index), vec![closure], representation)
+            body.add_statement(
+                caller,
+                Operation::Captured(callee, index),
+                vec![closure],
+                representation,
+                call.position,
+            )
         };
         let arguments = held.iter().zip(0..).map(load).chain(call.arguments.iter().copied()).collect();
         let [next, handler] = [call.next, call.handler].map(|exit| Some(body.add_edge_to(exit?)));
         body.blocks[caller].terminator =
-            Terminator::Call(Call { callee: Callee::Direct(callee), arguments, next, handler });
+            Terminator::Call(Call { callee: Callee::Direct(callee), arguments, next, handler, ..call });
     }
 }

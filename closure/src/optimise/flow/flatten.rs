@@ -11,8 +11,8 @@ use super::classes::{Part, Place};
 use super::layout::Family;
 use crate::graph::components;
 use crate::middle::{
-    Access, Atom, BlockId, Body, Constant, FunctionId, Head, Operation, Program, Representation, Shape,
-    Statement, Variable,
+    Access, Atom, BlockId, Body, Constant, FunctionId, Head, Operation, Position, Program, Representation,
+    Shape, Statement, Variable,
 };
 
 const MOST_PARTS: usize = 4;
@@ -64,7 +64,13 @@ pub fn flatten_tuples(program: &mut Program) {
 /// Adds a statement to a block, as it must be if these fields of its family are flattened.
 fn rewrite(body: &mut Body, block: BlockId, mut statement: Statement, fields: &[(u32, u32)]) {
     let mut load = |shape, index, operands| {
-        body.add_statement(block, Operation::Field(shape, index), operands, Representation::ANY)
+        body.add_statement(
+            block,
+            Operation::Field(shape, index),
+            operands,
+            Representation::ANY,
+            Position::NONE,
+        )
     };
     match statement.operation {
         Operation::Make(_) => {

@@ -163,7 +163,9 @@ impl Flow {
                 }
             }
         }
-        candidates.retain(|field| !ruled_out.contains(field));
+        // A handler may copy an exception.
+        let exceptions = self.class_of(self.exceptions);
+        candidates.retain(|field @ ((class, _), _)| !ruled_out.contains(field) && Some(*class) != exceptions);
         if candidates.is_empty() {
             return false;
         }

@@ -8,6 +8,7 @@ mod flatten;
 mod layout;
 mod options;
 mod routes;
+mod tail_calls;
 mod zones;
 
 use cranelift_entity::{EntityRef, SecondaryMap};
@@ -22,6 +23,7 @@ pub use flatten::flatten_tuples;
 pub use layout::choose_layouts;
 pub use options::unbox_options;
 pub use routes::{Origin, Routes, Site};
+pub use tail_calls::keep_failing_frames;
 pub use zones::{ZoneSet, Zones};
 
 /// Narrows every representation to what can arrive there.
@@ -158,6 +160,7 @@ impl Routes for Flow {
             Site::Global(global) => self.globals[global.index()],
             Site::Constant(constant) => self.constants[constant].unwrap_or(POINTER),
             Site::Exceptions => self.exceptions,
+            Site::Origins => Place::Plain(Representation::IMMEDIATE),
         }
     }
 

@@ -18,6 +18,8 @@ pub enum Site {
     Global(GlobalId),
     Constant(ConstantId),
     Exceptions,
+    /// The origins of those.
+    Origins,
 }
 
 /// Where a value comes from.
@@ -86,6 +88,12 @@ pub trait Routes: Sized {
                 vec![self.at(Site::Use(function, Atom::NO_LINK)), self.part(operands[0], Part::Link)]
             }
             Operation::Load(global) => vec![self.at(Site::Global(global))],
+            // The runtime copies it, so it must be laid out like any other.
+            Operation::Catch => {
+                let exceptions = self.at(Site::Exceptions);
+                self.flow(operands[0], exceptions);
+                vec![exceptions]
+            }
             Operation::Select => operands[1..].to_vec(),
             Operation::Primitive(Primitive::Opaque) => {
                 self.arise(Origin::Hidden, result);
@@ -123,7 +131,7 @@ pub trait Routes: Sized {
                 let arguments = uses(self, function, arguments);
                 return pass(self, &arguments, program, function, *target);
             }
-            Terminator::Raise(exception) => {
+            Terminator::Raise([exception, _]) => {
                 let exception = self.at(Site::Use(function, *exception));
                 return self.flow(exception, exceptions);
             }
@@ -149,7 +157,8 @@ pub trait Routes: Sized {
                         (0..count).map(|index| self.part(closure, Part::Result(index))).collect()
                     }
                 };
-                call.handler.inspect(|&handler| pass(self, &[exceptions], program, function, handler));
+                let raised = [exceptions, self.at(Site::Origins)];
+                call.handler.inspect(|&handler| pass(self, &raised, program, function, handler));
                 match call.next {
                     Some(next) => return pass(self, &results, program, function, next),
                     None => results,

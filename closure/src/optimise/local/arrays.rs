@@ -70,8 +70,9 @@ fn split_into_refs(body: &mut Body) -> bool {
             if let (Operation::Access(_, element), Some(refs)) =
                 (statement.operation, cells.get(&statement.result))
             {
-                let operation = Operation::Access(Access::RefMake, element);
-                let make = |(&result, content)| Statement { result, operation, operands: vec![content] };
+                let (operation, position) = (Operation::Access(Access::RefMake, element), statement.position);
+                let make =
+                    |(&result, content)| Statement { result, operation, operands: vec![content], position };
                 block.statements.extend(refs.iter().zip(statement.operands).map(make));
                 continue;
             }

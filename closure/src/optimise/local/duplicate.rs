@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use super::refs::promote_refs_from;
 use super::remove_dead_code;
 use crate::middle::{
-    Access, Atom, BlockId, Body, Operation, Representation, Statement, Terminator, Variable,
+    Access, Atom, BlockId, Body, Operation, Position, Representation, Statement, Terminator, Variable,
 };
 
 pub struct Duplication {
@@ -78,8 +78,13 @@ fn pass_through_refs(body: &mut Body, owners: &SecondaryMap<BlockId, Option<usiz
                     made.push(variable);
                     Atom::Variable(body.variables.push(Representation::POINTER))
                 });
-                *atom =
-                    body.add_statement(id, Operation::Access(Access::RefGet, element), vec![cell], element);
+                *atom = body.add_statement(
+                    id,
+                    Operation::Access(Access::RefGet, element),
+                    vec![cell],
+                    element,
+                    Position::NONE,
+                );
             }
         });
         // The reads come first.
@@ -90,12 +95,13 @@ fn pass_through_refs(body: &mut Body, owners: &SecondaryMap<BlockId, Option<usiz
         let (element, cell) = (body.variables[variable], cells[variable].expect("it was just made"));
         let (set, operands) =
             (Operation::Access(Access::RefSet, element), vec![cell, Atom::Variable(variable)]);
-        body.add_statement(homes[variable], set, operands, Representation::IMMEDIATE);
+        body.add_statement(homes[variable], set, operands, Representation::IMMEDIATE, Position::NONE);
         let landing = landings[owners[homes[variable]].expect("it is copied")];
         body.blocks[landing].statements.extend(cell.variable().map(|result| Statement {
             result,
             operation: Operation::Access(Access::RefMake, element),
             operands: vec![Atom::Undefined],
+            position: Position::NONE,
         }));
     }
 }

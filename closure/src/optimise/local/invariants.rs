@@ -6,7 +6,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::duplicate::{Duplication, duplicate};
-use crate::middle::{Atom, BlockId, Body, Globals, Loop, Operation};
+use crate::middle::{Atom, BlockId, Body, Globals, Loop, Operation, Position};
 use crate::optimise::flow::Zones;
 
 const LARGEST_PEELED: usize = 120;
@@ -64,8 +64,15 @@ fn load_globals_early(body: &mut Body, found: &Loop, before: BlockId, globals: &
         let mut block = std::mem::take(&mut body.blocks[id]);
         block.visit_atoms_mut(|atom| {
             if let Atom::Global(global) = *atom {
-                let load =
-                    || body.add_statement(before, Operation::Load(global), Vec::new(), globals[global]);
+                let load = || {
+                    body.add_statement(
+                        before,
+                        Operation::Load(global),
+                        Vec::new(),
+                        globals[global],
+                        Position::NONE,
+                    )
+                };
                 *atom = *loaded.entry(global).or_insert_with(load);
             }
         });

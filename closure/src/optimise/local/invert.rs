@@ -5,7 +5,9 @@ use r1ml_fc::Primitive::{self, IntAdd, IntLess, IntLessOrEqual, IntNotEqual};
 
 use super::duplicate::{Duplication, duplicate};
 use super::remove_dead_code;
-use crate::middle::{Atom, BlockId, Body, Loop, Operation, Representation, Statement, Terminator, Variable};
+use crate::middle::{
+    Atom, BlockId, Body, Loop, Operation, Position, Representation, Statement, Terminator, Variable,
+};
 
 /// The greatest size of a header that is copied.
 const LARGEST_TEST: usize = 8;
@@ -66,14 +68,27 @@ fn step_before_test(
             Operation::Primitive(IntLess),
             bounds.into(),
             Representation::IMMEDIATE,
+            Position::NONE,
         );
         last = (
-            body.add_statement(entry, Operation::Select, vec![is_less, high, low], Representation::IMMEDIATE),
+            body.add_statement(
+                entry,
+                Operation::Select,
+                vec![is_less, high, low],
+                Representation::IMMEDIATE,
+                Position::NONE,
+            ),
             0,
         );
     }
     let mut operate = |block, primitive, operands: [Atom; 2]| {
-        body.add_statement(block, Operation::Primitive(primitive), operands.into(), Representation::IMMEDIATE)
+        body.add_statement(
+            block,
+            Operation::Primitive(primitive),
+            operands.into(),
+            Representation::IMMEDIATE,
+            Position::NONE,
+        )
     };
     let stop = match last {
         (base, -1) => base,

@@ -29,7 +29,8 @@ pub fn merge_comparisons(body: &mut Body) -> bool {
                 && uses.get_or_insert_with(|| body.use_counts())[block.statements[0].result] == 1
                 && let Some((operation, operands)) = test_for(first | rest & leaves[same].0, operands)
             {
-                let holds = body.add_statement(id, operation, operands, Representation::IMMEDIATE);
+                let position = block.statements[0].position;
+                let holds = body.add_statement(id, operation, operands, Representation::IMMEDIATE, position);
                 body.blocks[id].terminator = Terminator::Branch(holds, outer, leaves[1 - same].1);
                 has_changed = true;
                 break;

@@ -4,7 +4,9 @@
 use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
 
-use crate::middle::{Access, Atom, Block, Body, Operation, Representation, Statement, Terminator, Variable};
+use crate::middle::{
+    Access, Atom, Block, Body, Operation, Position, Representation, Statement, Terminator, Variable,
+};
 
 const MOST_SELECTS: usize = 4;
 /// How many statements may run for nothing, in both sides together.
@@ -25,6 +27,7 @@ pub fn make_selects(body: &mut Body) {
             body,
             operations: &operations,
             condition,
+            position: body.blocks[id].positions().last().unwrap_or_default(),
             statements: Vec::new(),
             selects: FxHashMap::default(),
             fresh: Vec::new(),
@@ -44,6 +47,7 @@ struct Merger<'a> {
     body: &'a Body,
     operations: &'a SecondaryMap<Variable, Option<Operation>>,
     condition: Atom,
+    position: Position,
     statements: Vec<Statement>,
     /// What stands for an atom of each side.
     selects: FxHashMap<[Atom; 2], Atom>,
@@ -110,7 +114,12 @@ impl Merger<'_> {
         let result = Variable::from_u32((self.body.variables.len() + self.fresh.len()) as u32);
         let operands = vec![self.condition, atoms[0], atoms[1]];
         self.fresh.push(representation);
-        self.statements.push(Statement { result, operation: Operation::Select, operands });
+        self.statements.push(Statement {
+            result,
+            operation: Operation::Select,
+            operands,
+            position: self.position,
+        });
         Some(*self.selects.entry(atoms).or_insert(Atom::Variable(result)))
     }
 

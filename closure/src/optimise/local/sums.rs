@@ -7,7 +7,8 @@ use cranelift_entity::SecondaryMap;
 use r1ml_fc::Primitive::{IntAdd, IntLess, IntLessOrEqual, IntSubtract};
 
 use crate::middle::{
-    Atom, Block, BlockId, Body, Call, FunctionId, Operation, Representation, Statement, Terminator, Variable,
+    Atom, Block, BlockId, Body, Call, FunctionId, Operation, Position, Representation, Statement, Terminator,
+    Variable,
 };
 
 /// A step and a bound between these cannot wrap.
@@ -36,7 +37,13 @@ pub fn accumulate_sums(function: FunctionId, body: &mut Body) {
     for id in body.blocks.keys() {
         let Terminator::Return(results) = &body.blocks[id].terminator else { continue };
         let operands = vec![sum, results[0]];
-        let total = body.add_statement(id, Operation::Primitive(IntAdd), operands, Representation::IMMEDIATE);
+        let total = body.add_statement(
+            id,
+            Operation::Primitive(IntAdd),
+            operands,
+            Representation::IMMEDIATE,
+            Position::NONE,
+        );
         body.blocks[id].terminator = match onward[id].take() {
             Some(arguments) => Terminator::Jump(header, [arguments, vec![total]].concat()),
             None => Terminator::Return(vec![total]),

@@ -89,7 +89,7 @@ fn shorten_exits(body: &mut Body) -> bool {
         };
         let shorter = match body.blocks[id].terminator {
             Terminator::Call(ref call @ Call { handler: Some(handler), .. }) => match bare(handler) {
-                Some(&Terminator::Raise(raised)) if body.arguments(handler) == [raised] => {
+                Some(&Terminator::Raise(raised)) if body.arguments(handler) == raised => {
                     Terminator::Call(Call { handler: None, ..call.clone() })
                 }
                 _ => continue,

@@ -3,7 +3,7 @@
 use cranelift_entity::SecondaryMap;
 
 use crate::graph::components;
-use crate::middle::{Atom, Body, Head, Operation, Representation, Shape, Terminator, Variable};
+use crate::middle::{Atom, Body, Head, Operation, Position, Representation, Shape, Terminator, Variable};
 
 const MOST_PARTS: usize = 8;
 const TUPLE: Operation = Operation::Make(Head::Data(Shape::Tuple));
@@ -25,6 +25,7 @@ pub fn unpack_tuples(body: &mut Body) -> bool {
                     Operation::Field(Shape::Tuple, index),
                     vec![argument],
                     Representation::ANY,
+                    Position::NONE,
                 ));
             }
         }

@@ -192,7 +192,7 @@ impl Routes for Survey<'_> {
             Site::Definition(function, variable) => self.node(function, variable),
             Site::Result(function, index) => self.union(Shared::Result(function, index)),
             Site::Global(global) => self.union(Shared::Global(global.index())),
-            Site::Constant(_) | Site::Exceptions => ANYTHING,
+            Site::Constant(_) | Site::Exceptions | Site::Origins => ANYTHING,
         };
         (self.flow.at(site), node)
     }

@@ -3,8 +3,8 @@
 use cranelift_entity::SecondaryMap;
 
 use crate::middle::{
-    Atom, BlockId, Body, Call, Constant, FunctionId, Head, Operation, Program, Representation, Shape,
-    Statement, Terminator, Variable,
+    Atom, BlockId, Body, Call, Constant, FunctionId, Head, Operation, Position, Program, Representation,
+    Shape, Statement, Terminator, Variable,
 };
 
 const MOST_FORMS: usize = 5;
@@ -179,7 +179,13 @@ impl Form {
             Form::Constant(value) => Atom::Int(*value),
             Form::Block(head, parts) => {
                 let parts = parts.iter().map(|part| part.build(slots, body, block)).collect();
-                body.add_statement(block, Operation::Make(*head), parts, Representation::POINTER)
+                body.add_statement(
+                    block,
+                    Operation::Make(*head),
+                    parts,
+                    Representation::POINTER,
+                    Position::NONE,
+                )
             }
         }
     }

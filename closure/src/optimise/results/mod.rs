@@ -12,7 +12,8 @@ use cranelift_entity::{EntityRef, SecondaryMap};
 use self::convention::Convention;
 use self::families::{Families, Node};
 use crate::middle::{
-    Atom, BlockId, Body, Call, Callee, Constant, Function, FunctionId, Head, Operation, Program, Terminator,
+    Atom, BlockId, Body, Call, Callee, Constant, Function, FunctionId, Head, Operation, Position, Program,
+    Terminator,
 };
 
 pub fn unpack_results(program: &mut Program) {
@@ -105,7 +106,7 @@ impl Rewriter<'_> {
 fn forwarder(function: FunctionId, like: &Body) -> Body {
     let mut body = Body::new(like.parameters().iter().map(|&it| like.variables[it]), like.results.clone());
     let next = body.add_block(like.results.clone());
-    let call = Call::tail(Callee::Direct(function), body.arguments(BlockId::ENTRY));
+    let call = Call::tail(Callee::Direct(function), body.arguments(BlockId::ENTRY), Position::NONE);
     body.blocks[BlockId::ENTRY].terminator = Terminator::Call(Call { next: Some(next), ..call });
     body.blocks[next].terminator = Terminator::Return(body.arguments(next));
     body

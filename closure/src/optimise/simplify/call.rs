@@ -8,7 +8,8 @@ use super::specialise::Request;
 use super::{Progress, Stage};
 use crate::deeper;
 use crate::middle::{
-    Access, Atom, BlockId, Body, Call, Callee, FunctionId, Head, Operation, Representation, Terminator,
+    Access, Atom, BlockId, Body, Call, Callee, FunctionId, Head, Operation, Position, Representation,
+    Terminator,
 };
 
 /// The sizes up to which a function is inlined: anywhere, besides one for each argument; where it
@@ -31,6 +32,8 @@ const MOST_GROWTH: usize = 1500;
 /// Limits on inlining within inlining, in all and of one function.
 const MOST_FRAMES: usize = 40;
 const MOST_NESTED: usize = 4;
+/// How many calls a statement may have been inlined through, since the executable lists them all.
+const DEEPEST_POSITION: u32 = 200;
 
 impl Rewriter<'_, '_> {
     /// Ends the current block with the application of a closure.
@@ -91,7 +94,9 @@ impl Rewriter<'_, '_> {
         self.round.optimise(callee);
         let (outline, heat) = (self.round.outline(callee), self.frame().block_heat);
         let nested = self.frames.iter().filter(|frame| frame.function == Some(callee)).count();
+        let position = self.position();
         if self.round.progress[callee] != Progress::Done
+            || outline.depth + self.round.program.positions.summary(position).depth > DEEPEST_POSITION
             || outline.is_recursive
             || self.frames.len() >= MOST_FRAMES
             || nested >= MOST_NESTED
@@ -160,7 +165,7 @@ impl Rewriter<'_, '_> {
     }
 
     pub fn emit_call(&mut self, callee: Callee, arguments: Vec<Atom>, exits: Exits) {
-        let from = self.current;
+        let (from, position) = (self.current, self.position());
         let results = match callee {
             Callee::Direct(function) => self.round.program.functions[function].body.results.clone(),
             Callee::Closure(_) | Callee::Saturated(_) => {
@@ -178,7 +183,7 @@ impl Rewriter<'_, '_> {
             self.before_call = self.body.variables.len();
         }
         let [next, handler] =
-            [(exits.next, results), (exits.handler, vec![Representation::POINTER])].map(|(exit, given)| {
+            [(exits.next, results), (exits.handler, Call::RAISED.into())].map(|(exit, given)| {
                 let (depth, target) = exit?;
                 let source = &self.frames[depth].source.body;
                 let declared =
@@ -190,7 +195,7 @@ impl Rewriter<'_, '_> {
                 Some(block)
             });
         self.body.blocks[from].terminator =
-            Terminator::Call(Call { callee, arguments, next: next.or(dead_end), handler });
+            Terminator::Call(Call { callee, arguments, next: next.or(dead_end), handler, position });
     }
 }
 
@@ -198,9 +203,10 @@ impl Rewriter<'_, '_> {
 fn two_applications(first: usize, all: usize) -> Body {
     let mut body = Body::new(vec![Representation::ANY; 1 + all], vec![Representation::ANY]);
     let (arguments, next) = (body.arguments(BlockId::ENTRY), body.add_block([Representation::POINTER]));
-    let call = Call::tail(Callee::Closure(arguments[0]), arguments[1..=first].to_vec());
+    let call = Call::tail(Callee::Closure(arguments[0]), arguments[1..=first].to_vec(), Position::NONE);
     body.blocks[BlockId::ENTRY].terminator = Terminator::Call(Call { next: Some(next), ..call });
-    let rest = Call::tail(Callee::Closure(body.arguments(next)[0]), arguments[first + 1..].to_vec());
+    let rest =
+        Call::tail(Callee::Closure(body.arguments(next)[0]), arguments[first + 1..].to_vec(), Position::NONE);
     body.blocks[next].terminator = Terminator::Call(rest);
     body
 }

@@ -71,10 +71,10 @@ impl Rewriter<'_, '_> {
     }
 
     pub fn emit(&mut self, operation: Operation, operands: Vec<Atom>, result: Representation) -> Atom {
-        let position = self.body.blocks[self.current].statements.len();
-        let value = self.body.add_statement(self.current, operation, operands, result);
-        self.definitions[self.body.blocks[self.current].statements[position].result] =
-            Some((self.current, position));
+        let (index, position) = (self.body.blocks[self.current].statements.len(), self.position());
+        let value = self.body.add_statement(self.current, operation, operands, result, position);
+        self.definitions[self.body.blocks[self.current].statements[index].result] =
+            Some((self.current, index));
         if operation.gives_unit() { Atom::UNIT } else { value }
     }
 

@@ -5,12 +5,15 @@ use cranelift_entity::SecondaryMap;
 use super::Round;
 use crate::graph::Dominators;
 use crate::middle::{
-    Access, Atom, BlockId, Body, Call, Callee, Constant, FunctionId, Head, Operation, Terminator, Variable,
+    Access, Atom, Block, BlockId, Body, Call, Callee, Constant, FunctionId, Head, Operation, Terminator,
+    Variable,
 };
 
 pub struct Outline {
     pub body: Body,
     pub size: usize,
+    /// The most spots in any of its positions.
+    pub depth: u32,
     pub dominators: Dominators<BlockId>,
     pub is_doomed: SecondaryMap<BlockId, bool>,
     pub is_cold: SecondaryMap<BlockId, bool>,
@@ -52,7 +55,9 @@ impl Outline {
         let only_fails = body.returns().next().is_none()
             && body.calls().all(|call| call.next.is_some())
             && !is_header.values().any(|&is_header| is_header);
+        let positions = body.blocks.values().flat_map(Block::positions);
         Outline {
+            depth: positions.map(|it| round.program.positions.summary(it).depth).max().unwrap_or(0),
             only_fails,
             size: body.size(),
             dominators: body.dominators(),

@@ -15,7 +15,7 @@ use super::knowledge::Fact;
 use super::outline::Outline;
 use crate::graph::Dominators;
 use crate::middle::{
-    Atom, BlockId, Body, Callee, FunctionId, GlobalId, Head, Representation, Terminator, Variable,
+    Atom, BlockId, Body, Callee, FunctionId, GlobalId, Head, Position, Representation, Terminator, Variable,
 };
 
 pub struct Rewriter<'r, 'p> {
@@ -34,6 +34,8 @@ pub struct Rewriter<'r, 'p> {
     pub exported: FxHashMap<Variable, GlobalId>,
     /// The bodies being copied, innermost last.
     pub frames: Vec<Frame>,
+    /// Of the statement or call being copied, in its own body.
+    pub position: Position,
     /// The size of all that has been inlined.
     pub growth: usize,
 }
@@ -42,6 +44,8 @@ pub struct Frame {
     pub function: Option<FunctionId>,
     pub source: Rc<Outline>,
     pub exits: Exits,
+    /// The position, in the new body, of the call that this stands for.
+    pub call: Position,
     /// How often the call that this stands for runs, and how often the block being copied does.
     pub heat: Heat,
     pub block_heat: Heat,
@@ -103,6 +107,7 @@ impl<'r, 'p> Rewriter<'r, 'p> {
             before_call: 0,
             exported: FxHashMap::default(),
             frames: Vec::new(),
+            position: Position::NONE,
             growth: 0,
         };
         let arguments = rewriter.body.arguments(BlockId::ENTRY);
@@ -122,7 +127,9 @@ impl<'r, 'p> Rewriter<'r, 'p> {
     ) {
         let mut arrivals = SecondaryMap::with_capacity(source.body.blocks.len());
         arrivals[BlockId::ENTRY] = vec![Arrival { from: self.current, values }];
+        let call = self.position();
         self.frames.push(Frame {
+            call,
             function,
             source: source.clone(),
             exits,
@@ -145,6 +152,7 @@ impl<'r, 'p> Rewriter<'r, 'p> {
             };
             let arrivals = std::mem::take(&mut frame.arrivals[block]);
             if !arrivals.is_empty() {
+                self.position = Position::NONE;
                 self.receive(&source, block, arrivals);
             }
         }
@@ -155,6 +163,7 @@ impl<'r, 'p> Rewriter<'r, 'p> {
     pub fn copy_block(&mut self, source: &Outline, block: BlockId) {
         let block = &source.body.blocks[block];
         for statement in &block.statements {
+            self.position = statement.position;
             let operands = self.atoms(&statement.operands);
             let value = self.operate(statement.operation, operands, source.body.variables[statement.result]);
             self.frame().values[statement.result] = value;
@@ -167,6 +176,7 @@ impl<'r, 'p> Rewriter<'r, 'p> {
             }
             Terminator::Switch(value, ref cases, default) => self.switch(self.atom(value), cases, default),
             Terminator::Call(ref call) => {
+                self.position = call.position;
                 let here = |block| (depth, block);
                 let exits = Exits {
                     next: call.next.map(here).or(exits.next),
@@ -189,9 +199,9 @@ impl<'r, 'p> Rewriter<'r, 'p> {
                 }
             }
             Terminator::Return(ref results) => self.give(self.atoms(results), exits.next),
-            Terminator::Raise(exception) => match exits.handler {
-                Some(handler) => self.arrive(handler, vec![self.atom(exception)]),
-                None => self.end(Terminator::Raise(self.atom(exception))),
+            Terminator::Raise(raised) => match exits.handler {
+                Some(handler) => self.arrive(handler, self.atoms(&raised)),
+                None => self.end(Terminator::Raise(raised.map(|atom| self.atom(atom)))),
             },
             Terminator::Unreachable => {}
         }
@@ -213,6 +223,12 @@ impl<'r, 'p> Rewriter<'r, 'p> {
         let carried = &frame.carried[frame.source.dominators.parent(block)];
         values.extend(carried.iter().map(|&variable| frame.values[variable]));
         frame.arrivals[block].push(Arrival { from: self.current, values });
+    }
+
+    /// For what is emitted now.
+    pub fn position(&mut self) -> Position {
+        let call = self.frames.last().map_or(Position::NONE, |frame| frame.call);
+        self.round.program.positions.nest(self.position, call)
     }
 
     pub fn frame(&mut self) -> &mut Frame {

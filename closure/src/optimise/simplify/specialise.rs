@@ -6,7 +6,7 @@ use super::knowledge::Statics;
 use super::outline::Outline;
 use super::{Round, Stage};
 use crate::middle::{
-    Atom, BlockId, Body, Call, Callee, Constant, Function, FunctionId, Head, Operation, Program,
+    Atom, BlockId, Body, Call, Callee, Constant, Function, FunctionId, Head, Operation, Position, Program,
     Representation, Shape, Statement, Terminator, Variable,
 };
 use crate::optimise::census::Census;
@@ -100,7 +100,7 @@ impl Request {
                 (0..self.extra).map(|_| body.add_parameter(BlockId::ENTRY, Representation::ANY)).collect();
             let apply = body.add_block([Representation::POINTER]);
             body.redirect_returns(apply);
-            let call = Call::tail(Callee::Closure(body.arguments(apply)[0]), extra);
+            let call = Call::tail(Callee::Closure(body.arguments(apply)[0]), extra, Position::NONE);
             body.blocks[apply].terminator = Terminator::Call(call);
             body.results = vec![Representation::ANY];
         }
@@ -129,7 +129,13 @@ impl Pattern {
                 let parts =
                     parts.iter().enumerate().map(|(index, part)| part.build(declared(index), body, program));
                 let parts = parts.collect();
-                body.add_statement(BlockId::ENTRY, Operation::Make(head), parts, Representation::POINTER)
+                body.add_statement(
+                    BlockId::ENTRY,
+                    Operation::Make(head),
+                    parts,
+                    Representation::POINTER,
+                    Position::NONE,
+                )
             }
         }
     }

@@ -1,27 +1,34 @@
 //! Lambdas, of which some are relays.
 
+use std::rc::Rc;
+
 use super::{Position, Translator};
 use crate::interpret::Instruction::*;
 use crate::interpret::PARAMETER;
 use crate::interpret::relay::Next;
-use crate::{Forwarder, Relay, Term, Variable};
+use crate::{Forwarder, Relay, Term, Variable, deeper};
 
 impl<'a> Translator<'a, '_> {
     /// Pushes the closure of a lambda that is taken as it stands.
-    pub fn function(&mut self, parameter: Variable, body: &'a Term<'a>) {
-        self.closure(false, |this| {
+    pub fn function(&mut self, name: Rc<str>, parameter: Variable, body: &'a Term<'a>) {
+        self.closure(false, name.clone(), |this| {
             this.bind(parameter, PARAMETER, None);
-            this.term(body, Position::Tail);
+            match body.erased() {
+                inner @ &Term::Lambda { parameter, body, .. } => {
+                    deeper(|| this.lambda(name, inner, parameter, body))
+                }
+                _ => this.term(body, Position::Tail),
+            }
         });
     }
 
-    pub fn lambda(&mut self, lambda: &'a Term<'a>, parameter: Variable, body: &'a Term<'a>) {
+    pub fn lambda(&mut self, name: Rc<str>, lambda: &'a Term<'a>, parameter: Variable, body: &'a Term<'a>) {
         match Relay::of(lambda, &|variable| self.homes[variable.0 as usize]?.recursive) {
-            None => self.function(parameter, body),
-            Some(Relay::Forwarder(forwarder)) => self.forwarder(forwarder),
+            None => self.function(name, parameter, body),
+            Some(Relay::Forwarder(forwarder)) => self.forwarder(name, forwarder),
             Some(Relay::Wrapper(function)) => {
                 let mut held = 0;
-                let label = self.closure(false, |this| {
+                let label = self.closure(false, name, |this| {
                     held = this.capture(function);
                     this.bind(parameter, PARAMETER, None);
                     this.term(body, Position::Tail);
@@ -31,11 +38,11 @@ impl<'a> Translator<'a, '_> {
         }
     }
 
-    fn forwarder(&mut self, forwarder: Forwarder<'a>) {
+    fn forwarder(&mut self, name: Rc<str>, forwarder: Forwarder<'a>) {
         let labels = self.string(forwarder.labels().as_bytes());
         let Forwarder { parameter: forwarder, callee, site, definition: binding, path, .. } = forwarder;
         let (definition, mut held) = (binding.variable, 0);
-        let label = self.closure(false, |this| {
+        let label = self.closure(false, name, |this| {
             held = this.capture(definition);
             this.operand(callee);
             let check = Forward { forwarder, variable: definition, read: site, definition: binding.site };

@@ -7,25 +7,32 @@ mod function;
 mod pattern;
 mod term;
 
+use std::rc::Rc;
+
 use rustc_hash::FxHashMap;
 
 use super::Instruction::{self, *};
 use super::heap::{Heap, Value};
+use super::trace::Place;
 use super::{Code, Label, PARAMETER};
-use crate::{Binding, BuiltinTag, Item, Primitive as P, Program, Site, Term, Timing, Variable};
+use crate::{Binding, BuiltinTag, Item, Locate, Primitive as P, Program, Site, Term, Timing, Variable};
 
-pub fn translate<'a>(program: &Program<'a>, heap: &mut Heap) -> Code {
+pub fn translate(program: &Program, source: &dyn Locate, heap: &mut Heap) -> Code {
     let mut translator = Translator {
         code: Code {
-            instructions: vec![Enter(0)],
+            instructions: Vec::new(),
             labels: Vec::new(),
             constants: Vec::new(),
             stack_entry: 0,
+            uncaught: 0,
+            places: Default::default(),
             relays: Default::default(),
         },
         heap,
+        names: &program.variables,
+        is_library: &|site| source.locate(site).is_library,
         homes: vec![None; program.variables.len()],
-        functions: vec![Function::new(false)],
+        functions: vec![Function::new(false, None)],
     };
     translator.program(program.body);
     translator.code
@@ -34,6 +41,8 @@ pub fn translate<'a>(program: &Program<'a>, heap: &mut Heap) -> Code {
 struct Translator<'a, 'h> {
     code: Code,
     heap: &'h mut Heap,
+    names: &'h [&'a str],
+    is_library: &'h dyn Fn(Site) -> bool,
     homes: Vec<Option<Home<'a>>>,
     /// The functions around the term being translated, innermost last.
     functions: Vec<Function>,
@@ -48,6 +57,10 @@ struct Home<'a> {
 }
 
 struct Function {
+    /// `None` for the top level.
+    name: Option<Rc<str>>,
+    /// Of the term being translated.
+    place: Place,
     is_alias: bool,
     slots_in_use: usize,
     frame_size: usize,
@@ -56,9 +69,16 @@ struct Function {
 }
 
 impl Function {
-    fn new(is_alias: bool) -> Function {
+    fn new(is_alias: bool, name: Option<Rc<str>>) -> Function {
         let slots = PARAMETER + 1;
-        Function { is_alias, slots_in_use: slots, frame_size: slots, captured: FxHashMap::default() }
+        Function {
+            name,
+            place: None,
+            is_alias,
+            slots_in_use: slots,
+            frame_size: slots,
+            captured: FxHashMap::default(),
+        }
     }
 }
 
@@ -76,13 +96,13 @@ impl<'a> Translator<'a, '_> {
             self.code.constants.push(self.heap.new_block(label, Vec::new()));
         }
 
-        let uncaught = self.label();
-        self.emit([Try(uncaught)]);
+        self.emit([Enter(0)]);
         self.operand(body);
         self.emit([Push(Value::Int(0)), Primitive(P::Exit)]);
-        self.place(uncaught);
+        self.code.uncaught = self.label();
+        self.place(self.code.uncaught);
         let prefix = self.string(b"uncaught exception ");
-        self.emit([Spread, Call, Store(PARAMETER), Push(prefix), Load(PARAMETER)]);
+        self.emit([Spread, Pop, Call, Store(PARAMETER), Push(prefix), Load(PARAMETER)]);
         self.emit([Primitive(P::StringConcatenate), Primitive(P::Abort)]);
         self.code.instructions[0] = Enter(self.current().frame_size);
 
@@ -98,12 +118,12 @@ impl<'a> Translator<'a, '_> {
     }
 
     /// Pushes a closure, and gives the label of its code. An alias is a function of the site where it is read.
-    fn closure(&mut self, is_alias: bool, body: impl FnOnce(&mut Self)) -> Label {
+    fn closure(&mut self, is_alias: bool, name: Rc<str>, body: impl FnOnce(&mut Self)) -> Label {
         let (entry, after) = (self.label(), self.label());
         self.emit([Jump(after)]);
         self.place(entry);
+        self.functions.push(Function::new(is_alias, Some(name)));
         self.emit([Enter(0)]);
-        self.functions.push(Function::new(is_alias));
         body(self);
         self.emit([Return]);
         let function = self.functions.pop().expect("it was pushed above");
@@ -127,18 +147,20 @@ impl<'a> Translator<'a, '_> {
         bindings.sort_by_key(|binding| binding.timing == Timing::InOrder);
         for binding in bindings {
             self.load(binding.variable);
+            let name = self.names[binding.variable.0 as usize];
             match (binding.timing, binding.value.erased()) {
-                (Timing::InOrder, value) | (Timing::Early, value @ Term::NewTag { .. }) => {
-                    self.operand(value)
+                (Timing::InOrder, _) => self.operand(binding.value),
+                (Timing::Early, value @ Term::NewTag { .. }) => self.operand(value),
+                (Timing::Early, &Term::Lambda { parameter, body, .. }) => {
+                    self.function(name.into(), parameter, body)
                 }
-                (Timing::Early, &Term::Lambda { parameter, body, .. }) => self.function(parameter, body),
                 (Timing::Early, value) => {
-                    self.closure(false, |this| {
+                    self.closure(false, name.into(), |this| {
                         this.operand(value);
                         this.emit([Load(PARAMETER), TailCall]);
                     });
                 }
-                (Timing::Alias, value) => _ = self.closure(true, |this| this.operand(value)),
+                (Timing::Alias, value) => _ = self.closure(true, name.into(), |this| this.operand(value)),
             }
             self.emit([Primitive(P::RefSet), Pop]);
             if binding.timing == Timing::InOrder {
@@ -213,6 +235,14 @@ impl<'a> Translator<'a, '_> {
         self.current().slots_in_use = before;
     }
 
+    fn at(&mut self, site: Site, inside: impl FnOnce(&mut Self)) {
+        let name = self.current().name.clone();
+        let place = if (self.is_library)(site) { None } else { self.code.places.add(site, name) };
+        let outer = std::mem::replace(&mut self.current().place, place);
+        inside(self);
+        self.current().place = outer;
+    }
+
     fn current(&mut self) -> &mut Function {
         self.functions.last_mut().expect("the program itself is a function")
     }
@@ -233,6 +263,8 @@ impl<'a> Translator<'a, '_> {
     }
 
     fn emit<const N: usize>(&mut self, instructions: [Instruction; N]) {
+        let place = self.current().place;
         self.code.instructions.extend(instructions);
+        self.code.places.of_instructions.extend([place; N]);
     }
 }

@@ -3,7 +3,7 @@
 use super::{Position, Translator};
 use crate::interpret::Instruction::*;
 use crate::interpret::heap::Value;
-use crate::{Literal, Primitive as P, Term, Variable, deeper};
+use crate::{Literal, Primitive as P, TOP_LEVEL, Term, Variable, anonymous_name, deeper};
 
 impl<'a> Translator<'a, '_> {
     pub fn operand(&mut self, term: &'a Term<'a>) {
@@ -33,14 +33,18 @@ impl<'a> Translator<'a, '_> {
             | Term::Open(..)
             | Term::Types { .. }
             | Term::Axioms(..)
-            | Term::Cast(..) => self.term(term.erased(), position),
+            | Term::Cast(..) => self.term(term.without_types(), position),
+            Term::At(site, inner) => self.at(site, |this| this.term(inner, position)),
             Term::Proxy(_) | Term::Witness(..) => self.emit([Push(Value::UNIT)]),
             Term::Variable(variable, site) => self.read(variable, site),
             Term::Literal(literal) => {
                 let value = self.literal(literal);
                 self.emit([Push(value)]);
             }
-            Term::Lambda { parameter, body, .. } => self.lambda(term, parameter, body),
+            Term::Lambda { parameter, body, .. } => {
+                let name = anonymous_name(self.current().name.as_deref().unwrap_or(TOP_LEVEL));
+                self.lambda(name.into(), term, parameter, body)
+            }
             Term::Apply(function, argument) => {
                 self.operand(function);
                 self.operand(argument);
@@ -108,13 +112,13 @@ impl<'a> Translator<'a, '_> {
             Term::Exception(tag, arguments) => {
                 self.operand(tag);
                 self.block(0, arguments.iter().copied());
-                self.emit([Build { tag: 0, size: 2 }]);
+                self.emit([Push(Value::UNIT), Build { tag: 0, size: 3 }]);
             }
             Term::Primitive(primitive, _, arguments) => {
                 arguments.iter().for_each(|argument| self.operand(argument));
                 match primitive {
                     P::Trusted => self.emit([Push(Value::UNIT), call]),
-                    P::ExceptionText => self.emit([Spread, call]),
+                    P::ExceptionText => self.emit([Spread, Pop, call]),
                     _ => self.emit([Primitive(primitive)]),
                 }
             }

@@ -1,7 +1,4 @@
-//! The runtime as an executable with no program in it yet.
-
-#![no_std]
-#![no_main]
+//! What `core` asks of every executable.
 
 #[panic_handler]
 fn panic(information: &core::panic::PanicInfo) -> ! {
