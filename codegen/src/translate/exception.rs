@@ -2,7 +2,7 @@
 
 use std::mem::offset_of;
 
-use cranelift_codegen::ir::{self as clif, InstBuilder, Value, types};
+use cranelift_codegen::ir::{self as clif, InstBuilder, InstructionData, Opcode, Value, types};
 use cranelift_codegen::isa::CallConv;
 use r1ml_closure::ir::{Operand, Origin, Position, Type};
 use r1ml_layout::abi::{Raised, origin};
@@ -44,9 +44,20 @@ impl Translator<'_> {
             self.builder.ins().trap(UNREACHABLE);
             return;
         }
-        let raising = self.exits.raising.unwrap_or_else(|| self.exit_block(2));
-        self.exits.raising = Some(raising);
-        self.builder.ins().jump(raising, &[exception.into(), origin.into()]);
+        match self.constant(origin) {
+            Some(bits) if bits & origin::IN_CALLEE != 0 => self.return_exception(exception),
+            Some(bits) if bits & origin::BAD_INDEX == 0 => {
+                let record = self.word(self.environment.addresses.raised);
+                self.record(record, origin);
+                self.return_exception(exception);
+            }
+            // Indices are many, and seldom bad.
+            _ => {
+                let raising = self.exits.raising.unwrap_or_else(|| self.exit_block(2));
+                self.exits.raising = Some(raising);
+                self.builder.ins().jump(raising, &[exception.into(), origin.into()]);
+            }
+        }
     }
 
     /// Goes on if a call's flag is not set.
@@ -73,14 +84,26 @@ impl Translator<'_> {
             };
             let offset = self.builder.ins().band_imm_s(origin, origin::IN_CALLEE as i64);
             let record = self.builder.ins().iadd_imm_s(offset, self.environment.addresses.raised as i64);
-            let link = self.builder.ins().get_frame_pointer(types::I64);
-            self.builder.ins().store(self.access, origin, record, offset_of!(Raised, origin) as i32);
-            self.builder.ins().store(self.access, link, record, offset_of!(Raised, link) as i32);
+            self.record(record, origin);
             self.return_exception(exception);
         }
         if let Some(block) = self.exits.unwinding {
             self.builder.switch_to_block(block);
             self.return_exception(self.builder.block_params(block)[0]);
+        }
+    }
+
+    fn record(&mut self, record: Value, origin: Value) {
+        let link = self.builder.ins().get_frame_pointer(types::I64);
+        self.builder.ins().store(self.access, origin, record, offset_of!(Raised, origin) as i32);
+        self.builder.ins().store(self.access, link, record, offset_of!(Raised, link) as i32);
+    }
+
+    fn constant(&self, value: Value) -> Option<u64> {
+        let graph = &self.builder.func.dfg;
+        match graph.insts[graph.value_def(value).inst()?] {
+            InstructionData::UnaryImm { opcode: Opcode::Iconst, imm } => Some(imm.bits() as u64),
+            _ => None,
         }
     }
 
