@@ -25,7 +25,7 @@ use types::Type;
 pub fn generate(seed: u64) -> String {
     let mut generator = Generator::new(seed);
     match generator.random.usize(..4) {
-        _ if seed % 8 == 5 => generator.crashing_program(),
+        _ if seed % 8 == 6 => generator.crashing_program(),
         0 => generator.imperative_program(),
         1 => generator.numeric_program(),
         _ => generator.program(),
