@@ -18,7 +18,7 @@ pub struct Analysis<'a> {
     pub outcome: Outcome<'a>,
     /// The resolved path of every file of the program.
     pub paths: Vec<PathBuf>,
-    /// The main file's folder, as the user wrote it.
+    /// The main file's folder, as the user wrote it, and as the names of sources have it.
     folder: PathBuf,
     /// The library's files have the offsets below this.
     library_end: u32,
@@ -42,7 +42,7 @@ pub fn analyse<'a>(
         outcome.program = None;
         outcome.diagnostics.splice(..0, loaded.errors);
     }
-    let folder = main.parent().unwrap_or(main).to_owned();
+    let folder = main.parent().unwrap_or(main).to_string_lossy().into_owned().into();
     let library_end = loaded.input.library.last().map_or(0, |file| file.span.end + 1);
     Ok(Analysis { sources: loaded.sources, outcome, paths: loaded.paths, folder, library_end })
 }

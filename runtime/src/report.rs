@@ -18,20 +18,23 @@ use crate::start::descriptor;
 use crate::value::{Address, Value, WORD, field, header, is_block, load, store, to_count, to_integer};
 use crate::{Global, heap};
 
-/// An exception that has been caught ends in one more field: a block with this header, which holds a `Trace`.
-const TRACE: Header = Header::new(Kind::Bytes, 1, size_of::<Trace>() as u64);
+/// An exception that has been caught ends in one more field: bytes with this tag, which are the start of a `Trace`.
+const TRACE_TAG: u16 = 1;
 
 /// The start of the report, and whether it has all of the current stack that it should.
 static BLAMED: Global<Option<(Trace, bool)>> = Global::new(None);
+/// That of the exception at hand. Most are short, so it is never copied whole.
+static TRACE: Global<Trace> = Global::new(Trace::EMPTY);
 
 pub unsafe extern "C" fn catch(exception: Value, origin: Value, outer: Value, is_own: Value) -> Value {
-    let mut trace = trace_of(exception, origin as u64, to_count(outer));
+    let trace = trace_of(exception, origin as u64, to_count(outer));
     if to_count(is_own) != 0 {
         trace.push(Step::RaisedAgain);
     }
     let mut roots = [exception, 0];
-    roots[1] = heap::allocate(TRACE, &mut roots[..1]);
-    ptr::write(field(roots[1], 0) as *mut Trace, trace);
+    roots[1] =
+        heap::allocate(Header::new(Kind::Bytes, TRACE_TAG, trace.size_in_use() as u64), &mut roots[..1]);
+    ptr::copy_nonoverlapping(ptr::from_ref(trace).cast(), field(roots[1], 0) as *mut u8, trace.size_in_use());
 
     let count = header(roots[0]).size() as usize / WORD - usize::from(attached(roots[0]).is_some());
     let copy = heap::allocate(header(roots[0]).with_size(((count + 1) * WORD) as u64), &mut roots);
@@ -41,10 +44,10 @@ pub unsafe extern "C" fn catch(exception: Value, origin: Value, outer: Value, is
 }
 
 pub unsafe extern "C" fn uncaught(exception: Value, origin: Value) -> Resumption {
-    let mut trace = trace_of(exception, origin as u64, 0);
+    let trace = trace_of(exception, origin as u64, 0);
     // The origin speaks for the first frame.
-    stack::for_each_return(load(REGISTERS.get().link), follower(&mut trace));
-    BLAMED.get().get_or_insert((trace, true));
+    stack::for_each_return(load(REGISTERS.get().link), follower(trace));
+    BLAMED.get().get_or_insert((*trace, true));
     stack::restart(descriptor().uncaught as Address, exception)
 }
 
@@ -82,9 +85,14 @@ pub unsafe fn write(walk: impl FnOnce(&mut dyn FnMut(Address))) {
 }
 
 /// All that an exception has passed, up to the calling function, but for so many of the origin's outer places.
-unsafe fn trace_of(exception: Value, origin: u64, outer: usize) -> Trace {
+unsafe fn trace_of(exception: Value, origin: u64, outer: usize) -> &'static mut Trace {
     let raised = &*(descriptor().raised as *const Raised);
-    let mut trace = attached(exception).map_or(Trace::EMPTY, |block| *(field(block, 0) as *const Trace));
+    let (earlier, size) = match attached(exception) {
+        Some(block) => (field(block, 0) as *const u8, header(block).size() as usize),
+        None => (ptr::from_ref(&Trace::EMPTY).cast(), Trace::EMPTY.size_in_use()),
+    };
+    let trace = TRACE.get();
+    ptr::copy_nonoverlapping(earlier, ptr::from_mut(trace).cast(), size);
     let is_in_callee = origin & origin::IN_CALLEE != 0;
     if (if is_in_callee { raised.origin } else { origin }) & origin::BAD_INDEX != 0 {
         let whole = Header(raised.header);
@@ -92,19 +100,19 @@ unsafe fn trace_of(exception: Value, origin: u64, outer: usize) -> Trace {
         trace.bad_index = Some((to_integer(raised.index as Value) as i64, length as i64));
     }
     if is_in_callee {
-        extend(&mut trace, (raised.origin >> origin::TRAIL_SHIFT) as u32, 0);
+        extend(trace, (raised.origin >> origin::TRAIL_SHIFT) as u32, 0);
         // The call of this routine has taken the place of the last link, but the origin knows that call.
-        let mut follow = follower(&mut trace);
+        let mut follow = follower(trace);
         stack::links(raised.link as Address, REGISTERS.get().link)
             .for_each(|link| follow(load(return_slot(link))));
     }
-    extend(&mut trace, (origin >> origin::TRAIL_SHIFT) as u32, outer);
+    extend(trace, (origin >> origin::TRAIL_SHIFT) as u32, outer);
     trace
 }
 
 unsafe fn attached(exception: Value) -> Option<Value> {
     let last = load(exception + header(exception).size() as usize);
-    (is_block(last) && header(last) == TRACE).then_some(last)
+    (is_block(last) && header(last).is(Kind::Bytes) && header(last).tag() == TRACE_TAG).then_some(last)
 }
 
 /// Adds the places of each return address that it is given.

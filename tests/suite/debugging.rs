@@ -8,6 +8,7 @@ pub fn trials() -> Vec<Trial> {
     crate::trials!("debugging":
         gdb_steps_through_lines,
         gdb_prints_variables,
+        gdb_sees_past_an_unused_parameter_and_steps_over_the_library,
         gdb_shows_inlined_calls_at_a_crash,
         addr2line_names_inlined_calls,
         the_folder_of_a_build_leaves_no_trace,
@@ -43,8 +44,10 @@ shift (by : int) = List.map (fun (x : int) =>
 size = Sys.opaque 2;
 do println (show (scale 1.5 true 3));
 do ignore (last size);
-do ignore (shift 4);
+do ignore (shift 4, pad 1 2.0 \"\" 3);
 do println (show (1 + Stats.spread (Array.make size 1) size));
+pad (a : int) (x : float) (text : string) (b : int) : int =
+  List.length [a, b];
 ";
 
 const STATS: &str = "limit = 7 + Sys.opaque 0;
@@ -100,6 +103,12 @@ fn gdb_prints_variables() {
         "$3 = 5",
     ];
     assert_eq!(said.iter().filter(is_answer).collect::<Vec<_>>(), expected, "{said:#?}");
+}
+
+fn gdb_sees_past_an_unused_parameter_and_steps_over_the_library() {
+    let said = gdb("-O0", "break main.r1ml:33; run; print a + b; next; next");
+    assert!(said.contains(&"$1 = 4".into()) && said.contains(&"main () at main.r1ml:30".into()), "{said:#?}");
+    assert!(said.iter().all(|line| !line.contains("List.length (")), "{said:#?}");
 }
 
 fn gdb_shows_inlined_calls_at_a_crash() {

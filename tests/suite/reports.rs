@@ -14,6 +14,8 @@ pub fn trials() -> Vec<Trial> {
     let others = crate::trials!("reports":
         an_overflow_names_the_recursion_and_its_callers,
         a_loop_through_the_library_takes_no_stack,
+        a_guard_does_not_change_the_index,
+        a_folder_that_is_not_text_is_left_out,
         stripping_leaves_a_small_file,
     );
     cases.chain(others).collect()
@@ -71,6 +73,24 @@ fn a_loop_through_the_library_takes_no_stack() {
     for way in every_way() {
         scratch.shell(&format!("R1ML_STACK_SIZE=256K {way}")).prints("ended\n");
     }
+}
+
+fn a_guard_does_not_change_the_index() {
+    let scratch = build(
+        "cells = Array.make 3 0;
+         isValid = Sys.opaque (fun (i : int) => try (Sys.opaque (String.get \"abcde\")) i == 'x' with | _ => false end);
+         do Sys.exit (try cells.[Sys.opaque 7] with | OutOfBounds when isValid 99 => 0 end);",
+    );
+    for way in every_way() {
+        let report = scratch.shell(&way).err.replace("  index 7, length 3\n", "");
+        assert_eq!(report, "error: uncaught exception OutOfBounds\n  at program.r1ml:3:27\n", "{way}");
+    }
+}
+
+fn a_folder_that_is_not_text_is_left_out() {
+    let ran = Scratch::with("main.r1ml", "do raise NotFound;")
+        .shell("mkdir $'\\xfe' && mv main.r1ml $'\\xfe' && \"$R1ML\" run $'\\xfe/main.r1ml'");
+    assert_eq!(ran.err, "error: uncaught exception NotFound\n  at main.r1ml:1:4\n");
 }
 
 fn stripping_leaves_a_small_file() {

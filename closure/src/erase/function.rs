@@ -85,8 +85,12 @@ impl<'a> Eraser<'a> {
     pub(super) fn function(&mut self, Pending { lifted, term, name, spot }: Pending<'a>) {
         let (parameters, result, body) = self.parameters(term);
         let relay = self.survey.relay(term).filter(|_| name.is_none());
+        let is_curried = matches!(body.erased(), Term::Lambda { .. });
         let original = self.define(lifted.function, result, |this| {
-            this.frame.is_curried = matches!(body.erased(), Term::Lambda { .. });
+            this.frame.is_curried = is_curried;
+            this.frame.surroundings.spot = spot
+                .filter(|_| is_curried)
+                .map(|spot| Spot { function: this.frame.surroundings.function, ..spot });
             if relay.is_some() {
                 this.parameter(Representation::DATA);
             }
@@ -155,7 +159,7 @@ impl<'a> Eraser<'a> {
             (result, term) = (self.representation(to), body);
             // A partial application would keep this argument alive for nothing.
             if !self.survey.variables[parameter].is_used
-                && self.representation(from) != Representation::IMMEDIATE
+                && ![Representation::IMMEDIATE, Representation::FLOAT].contains(&self.representation(from))
             {
                 break;
             }

@@ -38,13 +38,14 @@ pub fn erase<'a>(source: &'a fc::Program<'a>, locator: &'a dyn Locate, is_for_de
     let mut eraser = Eraser {
         source,
         locator,
-        source_map: Source::new(is_for_debugger),
+        source_map: Source::default(),
         survey,
         program: Program {
             functions,
             constants: Constants::default(),
             globals: PrimaryMap::new(),
             positions: Default::default(),
+            is_for_debugger,
             source_size: 0,
             kept_for_sharing: Default::default(),
             main,

@@ -19,15 +19,8 @@ pub struct Surroundings {
 
 #[derive(Default)]
 pub struct Source<'a> {
-    is_for_debugger: bool,
     files: FxHashMap<&'a str, FileId>,
     scalars: FxHashMap<Variable, Scalar>,
-}
-
-impl Source<'_> {
-    pub fn new(is_for_debugger: bool) -> Self {
-        Source { is_for_debugger, ..Source::default() }
-    }
 }
 
 impl<'a> Eraser<'a> {
@@ -44,7 +37,7 @@ impl<'a> Eraser<'a> {
         self.frame.surroundings.spot = spot;
         let line =
             spot.filter(|&spot| self.program.positions.is_own(spot)).map(|spot| (spot.file, spot.line));
-        if self.source_map.is_for_debugger && line.is_some() && self.frame.last_step != line {
+        if self.program.is_for_debugger && line.is_some() && self.frame.last_step != line {
             self.frame.last_step = line;
             self.emit(Operation::Step, Vec::new(), Representation::IMMEDIATE);
         }
@@ -77,7 +70,7 @@ impl<'a> Eraser<'a> {
     pub(super) fn note_type(&mut self, variable: Variable, ty: &Type) {
         let site = self.source.declarations[variable.0 as usize];
         let scalar = match *ty {
-            _ if !self.source_map.is_for_debugger || site == Site::NONE => return,
+            _ if !self.program.is_for_debugger || site == Site::NONE => return,
             Type::Builtin(Builtin::Int) => Scalar::Int,
             Type::Builtin(Builtin::Float) => Scalar::Float,
             Type::Builtin(Builtin::Bool) => Scalar::Bool,

@@ -133,10 +133,10 @@ pub enum Instruction {
 #[derive(Clone, Copy, Debug)]
 pub enum Origin {
     Raised,
-    /// An index, and the array or string that it is not in.
+    /// An index, and the array or string that it is not in. No call may come between it and any use of its result.
     BadIndex(Operand, Operand),
     /// From a callee, whose frames still lie below the stack pointer. So this is the first instruction of a
-    /// handler, and no call may come between it and any use of its result.
+    /// handler, and the same holds of calls.
     Callee,
 }
 

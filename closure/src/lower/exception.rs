@@ -3,6 +3,7 @@
 //! Raising records no more than where it was. The frames that an exception leaves stay as they were, below
 //! the stack pointer, and the runtime reads them there if it comes to need them. But the next call
 //! overwrites them, so a handler that makes one before it is done with the origin has them read first.
+//! A call may also replace the record of a bad index. If that was in the handler's own function, it is given up.
 
 use cranelift_entity::SecondaryMap;
 use r1ml_layout::immediate;
@@ -36,24 +37,36 @@ impl Builder<'_, '_> {
     }
 }
 
-/// Makes every handler keep the rule of `Origin::Callee`.
+/// Makes every origin keep the rules of `Origin`.
 pub fn protect_origins(function: &mut Function) {
-    let landings: Vec<_> = (function.blocks.iter())
-        .filter_map(|(id, block)| match block.instructions.first() {
-            Some(&Instruction::Origin(origin, Origin::Callee)) => Some((id, origin)),
-            _ => None,
-        })
-        .collect();
-    if landings.is_empty() {
+    let mut fragile = Vec::new();
+    for (id, block) in &function.blocks {
+        for (index, instruction) in block.instructions.iter().enumerate() {
+            if let Instruction::Origin(origin, Origin::Callee | Origin::BadIndex(..)) = *instruction {
+                fragile.push((id, index, origin));
+            }
+        }
+    }
+    // Most functions raise at once, or not at all.
+    let is_raised_at_once = |&(id, index, _): &(BlockId, usize, _)| {
+        let block = &function.blocks[id];
+        index + 1 == block.instructions.len() && matches!(block.terminator, Terminator::Raise(_))
+    };
+    if fragile.iter().all(is_raised_at_once) {
         return;
     }
-    let is_spoiled = Survey::of(function).spoiled(landings.iter().map(|landing| landing.1).collect());
-    for (id, origin) in landings.into_iter().filter(|landing| is_spoiled[landing.1]) {
+    let is_spoiled = Survey::of(function).spoiled(fragile.iter().map(|it| it.2).collect());
+    // Last first, so that indices hold.
+    for (id, index, origin) in fragile.into_iter().rev().filter(|it| is_spoiled[it.2]) {
+        let plain = Instruction::Origin(origin, Origin::Raised);
+        let was = std::mem::replace(&mut function.blocks[id].instructions[index], plain);
+        if !matches!(was, Instruction::Origin(_, Origin::Callee)) {
+            continue;
+        }
         let [bare, inner] = [Type::Value, Type::Word].map(|ty| function.variables.push(ty));
         let block = &mut function.blocks[id];
         let exception = std::mem::replace(&mut block.parameters[0], bare);
         let operands = vec![Operand::Variable(bare), Operand::Variable(inner), FALSE, FALSE];
-        block.instructions[0] = Instruction::Origin(origin, Origin::Raised);
         let catch = Instruction::Routine(Some(exception), Routine::Catch, operands);
         block.instructions.splice(..0, [Instruction::Origin(inner, Origin::Callee), catch]);
         block.positions.splice(..0, [Position::NONE; 2]);
@@ -63,10 +76,11 @@ pub fn protect_origins(function: &mut Function) {
 #[derive(Default)]
 struct Survey {
     predecessors: SecondaryMap<BlockId, Vec<BlockId>>,
-    homes: SecondaryMap<Variable, Option<BlockId>>,
+    /// The block that defines each variable, and the index from which it is defined.
+    homes: SecondaryMap<Variable, Option<(BlockId, usize)>>,
     uses: SecondaryMap<Variable, Vec<Use>>,
-    /// The index of the first instruction of each block that may make a call, counting the terminator.
-    first_calls: SecondaryMap<BlockId, Option<usize>>,
+    /// The indices of the instructions of each block that may make a call, counting the terminator.
+    calls: SecondaryMap<BlockId, Vec<usize>>,
 }
 
 #[derive(Clone, Copy)]
@@ -89,10 +103,11 @@ impl Survey {
         let mut survey = Survey::default();
         for (id, block) in &function.blocks {
             block.terminator.successors().into_iter().for_each(|next| survey.predecessors[next].push(id));
-            block.parameters.iter().for_each(|&parameter| survey.homes[parameter] = Some(id));
+            block.parameters.iter().for_each(|&parameter| survey.homes[parameter] = Some((id, 0)));
             let end = block.instructions.len();
             let invokes = matches!(block.terminator, Terminator::Invoke { .. }).then_some(end);
-            survey.first_calls[id] = block.instructions.iter().position(may_call).or(invokes);
+            survey.calls[id] =
+                (0..end).filter(|&index| may_call(&block.instructions[index])).chain(invokes).collect();
             let mut note = |operand: &Operand, index, taker| {
                 if let Operand::Variable(variable) = *operand {
                     survey.uses[variable].push(Use { block: id, index, taker });
@@ -103,7 +118,7 @@ impl Survey {
                 instruction.visit_operands(|it| {
                     note(it, index, if is_reader { Taker::Reader } else { Taker::Other })
                 });
-                instruction.results().iter().for_each(|&result| survey.homes[result] = Some(id));
+                instruction.results().iter().for_each(|&result| survey.homes[result] = Some((id, index + 1)));
             }
             match &block.terminator {
                 Terminator::Jump(target, arguments) => {
@@ -137,26 +152,22 @@ impl Survey {
         is_spoiled
     }
 
-    /// Walks back from each use to the definition, which starts its block.
+    /// Walks back from each use to the definition.
     fn outlives_a_call(&self, variable: Variable) -> bool {
-        let (mut live_in, mut pending) = (FxHashSet::default(), Vec::new());
-        for used in &self.uses[variable] {
-            if matches!(used.taker, Taker::Other)
-                || self.first_calls[used.block].is_some_and(|it| it < used.index)
-            {
+        let uses = &self.uses[variable];
+        let (home, start) = self.homes[variable].expect("it is defined");
+        let (mut live_in, mut pending) =
+            (FxHashSet::default(), Vec::from_iter(uses.iter().map(|it| (it.block, it.index))));
+        while let Some((block, end)) = pending.pop() {
+            let live = if block == home { start } else { 0 }..end;
+            if self.calls[block].iter().any(|call| live.contains(call)) {
                 return true;
             }
-            pending.push(used.block);
-        }
-        while let Some(block) = pending.pop() {
-            if Some(block) != self.homes[variable] && live_in.insert(block) {
-                if self.predecessors[block].iter().any(|&before| self.first_calls[before].is_some()) {
-                    return true;
-                }
-                pending.extend(&self.predecessors[block]);
+            if block != home && live_in.insert(block) {
+                pending.extend(self.predecessors[block].iter().map(|&before| (before, usize::MAX)));
             }
         }
-        false
+        uses.iter().any(|used| matches!(used.taker, Taker::Other))
     }
 }
 

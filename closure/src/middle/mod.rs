@@ -33,6 +33,7 @@ pub struct Program {
     pub constants: Constants,
     pub globals: Globals,
     pub positions: Positions,
+    pub is_for_debugger: bool,
     /// The size of all bodies before any optimisation.
     pub source_size: usize,
     /// How many values each function keeps across calls only because the simplifier shared them.

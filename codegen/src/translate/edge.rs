@@ -15,6 +15,10 @@ use super::loops::Loop;
 use super::{Translator, flow};
 use crate::convention::machine_type;
 
+/// A block with more edges, such as the handler of a long `try`, gets its arguments through the frame. Cranelift's
+/// register allocator takes time in the square of their number.
+const MOST_EDGES_IN_REGISTERS: usize = 500;
+
 /// Its lists of places are for the block's parameters, and then for what is live into it.
 #[derive(Clone, Default)]
 pub struct Entrance {
@@ -135,6 +139,10 @@ impl Translator<'_> {
         } else if edges.len() > 1 {
             self.keep_in_frame(&edges, &variables, &mut needs);
         }
+        if looping.is_none() && edges.len() > MOST_EDGES_IN_REGISTERS {
+            let mut free = self.frame.free_slots(needs.iter().map(|&(slot, _)| Place { value: None, slot }));
+            needs[..parameter_count].fill_with(|| (Some(free.take()), false));
+        }
         let mut places = Vec::new();
         for (index, (slot, is_passed)) in needs.iter_mut().enumerate() {
             let mut value = edges[0].places[index].value.filter(|_| *is_passed);
@@ -153,9 +161,11 @@ impl Translator<'_> {
         self.builder.switch_to_block(label);
         self.frame.enter(id);
         for (index, (variable, place)) in variables.into_iter().zip(places).enumerate() {
-            match place.value {
-                Some(value) if index < parameter_count => self.define(variable, value),
-                _ => self.frame.track(variable, place),
+            if index < parameter_count {
+                let value = self.frame.fetch(&mut self.builder.cursor(), variable, place);
+                self.define(variable, value);
+            } else {
+                self.frame.track(variable, place);
             }
         }
     }

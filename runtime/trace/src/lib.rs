@@ -38,29 +38,35 @@ enum Entry {
     },
 }
 
-/// Plain data, which the runtime copies to and from its heap.
+/// Plain data, of which the runtime copies `size_in_use` bytes to and from its heap.
 #[derive(Clone, Copy, Debug)]
+#[repr(C)]
 pub struct Trace {
     /// An index that was out of bounds, and the length.
     pub bad_index: Option<(i64, i64)>,
-    entries: [Entry; CAPACITY],
-    length: usize,
-    /// If the last entry is a repeat, how many steps of one more run have come since.
-    phase: usize,
-    has_gap: bool,
     /// How many places have come in all.
     places: u64,
+    length: usize,
+    /// If the last entry is a repeat, how many steps of one more run have come since.
+    phase: u8,
+    has_gap: bool,
+    entries: [Entry; CAPACITY],
 }
 
 impl Trace {
     pub const EMPTY: Trace = Trace {
         bad_index: None,
-        entries: [Entry::Step(Step::Place(0)); CAPACITY],
+        places: 0,
         length: 0,
         phase: 0,
         has_gap: false,
-        places: 0,
+        entries: [Entry::Step(Step::Place(0)); CAPACITY],
     };
+
+    /// Nothing after so many bytes has a meaning.
+    pub const fn size_in_use(&self) -> usize {
+        core::mem::offset_of!(Trace, entries) + self.length * size_of::<Entry>()
+    }
 
     pub fn push(&mut self, step: Step) {
         self.places += u64::from(matches!(step, Step::Place(_)));
@@ -70,10 +76,10 @@ impl Trace {
     fn add(&mut self, entry: Entry) {
         if let [earlier @ .., Entry::Repeat { run, times }] = &mut self.entries[..self.length]
             && *times < u32::MAX
-            && earlier[earlier.len() - usize::from(*run) + self.phase] == entry
+            && earlier[earlier.len() - usize::from(*run - self.phase)] == entry
         {
             self.phase += 1;
-            if self.phase == usize::from(*run) {
+            if self.phase == *run {
                 (self.phase, *times) = (0, *times + 1);
             }
         } else if self.phase > 0 {
@@ -89,7 +95,8 @@ impl Trace {
         while let [earlier @ .., Entry::Repeat { run, .. }] = &self.entries[..self.length]
             && self.phase > 0
         {
-            let (mut begun, count) = ([earlier[0]; LONGEST_RUN], core::mem::take(&mut self.phase));
+            let (mut begun, count) =
+                ([earlier[0]; LONGEST_RUN], usize::from(core::mem::take(&mut self.phase)));
             begun[..count].copy_from_slice(&earlier[earlier.len() - usize::from(*run)..][..count]);
             self.append(begun[0]);
             begun[1..count].iter().for_each(|&entry| self.add(entry));
@@ -103,7 +110,9 @@ impl Trace {
         self.entries[self.length] = entry;
         self.length += 1;
         let known = &self.entries[if self.has_gap { HEAD } else { 0 }..self.length];
-        if let Some((run, times)) = (1..=LONGEST_RUN).find_map(|run| Some((run, repeats(known, run)?))) {
+        if let Some((run, times)) =
+            (1..=LONGEST_RUN.min(known.len() / 2)).find_map(|run| Some((run, repeats(known, run)?)))
+        {
             self.length -= run * times;
             self.entries[self.length] = Entry::Repeat { run: run as u8, times: times as u32 };
             self.length += 1;

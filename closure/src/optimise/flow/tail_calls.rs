@@ -1,6 +1,7 @@
 //! A tail call forgets its caller, which a crash report may need: the library's frames are left out of that,
 //! so `fail "no"` would name no place at all. Such a call is made an ordinary one, and so is one that only
-//! the optimiser has made a tail call.
+//! the optimiser has made a tail call. For a debugger, so is any tail call of the library, which it could not
+//! step over otherwise.
 //!
 //! That is never done in a cycle of tail calls, so a loop still runs in constant stack.
 
@@ -81,6 +82,13 @@ impl Failures {
                 let is_nameless = |position| !program.positions.summary(position).is_outermost_own;
                 failures.is_nameless[member.index()] =
                     blocks(member).any(|it| failures.within(it).any(is_nameless));
+            }
+        }
+        if program.is_for_debugger {
+            failures.may_fail.fill(true);
+            for (id, function) in &program.functions {
+                failures.is_nameless[id.index()] |=
+                    !program.positions.summary(function.position).is_outermost_own;
             }
         }
         failures
