@@ -135,8 +135,10 @@ impl<'a> Elaborator<'a> {
         );
         self.match_roots(new, old, env);
         let name = syntax.path[syntax.path.len() - 1].text;
+        let errors = self.diagnostics.error_count();
         self.coerce(new, old, Origin::Refinement { name, span: target.span }, env);
-        new
+        // The other declarations would be blamed for a component that does not fit.
+        if self.diagnostics.error_count() == errors { new } else { ERROR }
     }
 
     /// Neither type's constructors are needed yet, and asking for them now could close a cycle.
