@@ -101,7 +101,10 @@ impl Statics {
         }
         let (bucket_bits, Addresses { roots_end, raised, .. }) =
             (table.buckets.len().ilog2().into(), addresses);
-        for word in [buckets, bucket_bits, runs, *roots_end, *raised, call_sites, trails, places, names] {
+        let bad_index = program.bad_index.map_or(0, |[index, _]| addresses.globals[index]);
+        for word in
+            [buckets, bucket_bits, runs, *roots_end, *raised, bad_index, call_sites, trails, places, names]
+        {
             statics.word(word);
         }
 

@@ -101,7 +101,8 @@ fn check(mut functions: PrimaryMap<FunctionId, Function>, main: Builder, expecte
         block.positions = vec![Position::NONE; block.instructions.len() + 1];
     }
     let (data, globals, positions) = Default::default();
-    let program = Program { functions, data, globals, positions, main, uncaught, stack_entry: None };
+    let program =
+        Program { functions, data, globals, bad_index: None, positions, main, uncaught, stack_entry: None };
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("program");
     for (target, optimise) in Target::ALL.into_iter().flat_map(|target| [(target, false), (target, true)]) {

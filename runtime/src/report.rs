@@ -95,9 +95,10 @@ unsafe fn trace_of(exception: Value, origin: u64, outer: usize) -> &'static mut 
     ptr::copy_nonoverlapping(earlier, ptr::from_mut(trace).cast(), size);
     let is_in_callee = origin & origin::IN_CALLEE != 0;
     if (if is_in_callee { raised.origin } else { origin }) & origin::BAD_INDEX != 0 {
-        let whole = Header(raised.header);
+        let record = descriptor().bad_index as Address;
+        let (index, whole) = (load(record), header(record + WORD));
         let length = if whole.is(Kind::Bytes) { whole.size() } else { whole.size() / WORD as u64 };
-        trace.bad_index = Some((to_integer(raised.index as Value) as i64, length as i64));
+        trace.bad_index = Some((to_integer(index) as i64, length as i64));
     }
     if is_in_callee {
         extend(trace, (raised.origin >> origin::TRAIL_SHIFT) as u32, 0);

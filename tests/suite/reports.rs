@@ -14,7 +14,6 @@ pub fn trials() -> Vec<Trial> {
     let others = crate::trials!("reports":
         an_overflow_names_the_recursion_and_its_callers,
         a_loop_through_the_library_takes_no_stack,
-        a_guard_does_not_change_the_index,
         a_folder_that_is_not_text_is_left_out,
         stripping_leaves_a_small_file,
     );
@@ -72,18 +71,6 @@ fn a_loop_through_the_library_takes_no_stack() {
     );
     for way in every_way() {
         scratch.shell(&format!("R1ML_STACK_SIZE=256K {way}")).prints("ended\n");
-    }
-}
-
-fn a_guard_does_not_change_the_index() {
-    let scratch = build(
-        "cells = Array.make 3 0;
-         isValid = Sys.opaque (fun (i : int) => try (Sys.opaque (String.get \"abcde\")) i == 'x' with | _ => false end);
-         do Sys.exit (try cells.[Sys.opaque 7] with | OutOfBounds when isValid 99 => 0 end);",
-    );
-    for way in every_way() {
-        let report = scratch.shell(&way).err.replace("  index 7, length 3\n", "");
-        assert_eq!(report, "error: uncaught exception OutOfBounds\n  at program.r1ml:3:27\n", "{way}");
     }
 }
 

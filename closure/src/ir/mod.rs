@@ -22,6 +22,8 @@ pub struct Program {
     pub data: PrimaryMap<DataId, Data>,
     /// Mutable words outside the heap, each stored before it is loaded. Those of type `Value` are roots.
     pub globals: PrimaryMap<GlobalId, Type>,
+    /// Two words, one after the other: the last bad index, and the header of its array or string.
+    pub bad_index: Option<[GlobalId; 2]>,
     pub positions: Positions,
     /// Takes nothing, and gives one word that means nothing.
     pub main: FunctionId,
@@ -133,10 +135,10 @@ pub enum Instruction {
 #[derive(Clone, Copy, Debug)]
 pub enum Origin {
     Raised,
-    /// An index, and the array or string that it is not in. No call may come between it and any use of its result.
-    BadIndex(Operand, Operand),
+    /// `Program::bad_index` says more, and must still do so at every use of the result.
+    BadIndex,
     /// From a callee, whose frames still lie below the stack pointer. So this is the first instruction of a
-    /// handler, and the same holds of calls.
+    /// handler, and no call may come between it and any use of its result.
     Callee,
 }
 
@@ -307,9 +309,9 @@ macro_rules! operand_visitors {
                     Instruction::Unary(_, _, operand) | Instruction::StoreGlobal(_, operand) | Instruction::Name(_, operand) => {
                         visit(operand)
                     }
-                    Instruction::Binary(_, _, left, right)
-                    | Instruction::AllocateFilled(_, _, left, right)
-                    | Instruction::Origin(_, Origin::BadIndex(left, right)) => [left, right].into_iter().for_each(visit),
+                    Instruction::Binary(_, _, left, right) | Instruction::AllocateFilled(_, _, left, right) => {
+                        [left, right].into_iter().for_each(visit)
+                    }
                     Instruction::Select(_, Condition(_, left, right), then, otherwise) => {
                         [left, right, then, otherwise].into_iter().for_each(visit)
                     }

@@ -3,8 +3,8 @@
 use std::fmt::{Display, Formatter, Result};
 
 use super::{
-    Address, Call, Callee, Condition, Function, FunctionId, Header, Instruction, Operand, Origin, Payload,
-    Program, Terminator, Type, Variable,
+    Address, Call, Callee, Condition, Function, FunctionId, Header, Instruction, Operand, Payload, Program,
+    Terminator, Type, Variable,
 };
 use crate::text::{list, lower_case};
 
@@ -82,11 +82,7 @@ impl Text<'_> {
             Instruction::AllocateFilled(_, kind, size, fill) => {
                 format!("allocate {}[{}] of {}", lower_case(kind), self.operand(*size), self.operand(*fill))
             }
-            Instruction::Origin(_, Origin::Raised) => "origin".into(),
-            Instruction::Origin(_, Origin::Callee) => "origin in callee".into(),
-            Instruction::Origin(_, Origin::BadIndex(index, whole)) => {
-                format!("origin {}", self.operands(&[*index, *whole]))
-            }
+            Instruction::Origin(_, origin) => format!("origin {}", lower_case(origin)),
             Instruction::Step => "step".into(),
             Instruction::Name(local, value) => format!("name {local}, {}", self.operand(*value)),
             Instruction::Call(_, call) => format!("call {}", self.call(call)),

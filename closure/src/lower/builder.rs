@@ -63,8 +63,8 @@ impl<'a, 'l> Builder<'a, 'l> {
             Code::Partial(count) => builder.partial_application(count),
             Code::StackEntry => builder.stack_entry(),
         };
-        let mut function = builder.finish();
-        super::exception::protect_origins(&mut function);
+        let (record, mut function) = (builder.lowerer.bad_index, builder.finish());
+        super::protect::protect_origins(&mut function, record);
         function
     }
 

@@ -8,6 +8,7 @@ mod control;
 mod division;
 mod exception;
 mod memory;
+mod protect;
 mod string;
 
 use cranelift_entity::{PrimaryMap, SecondaryMap};
@@ -25,6 +26,7 @@ pub fn lower(mut source: Program) -> ir::Program {
     let mut lowerer = Lowerer {
         source,
         positions,
+        bad_index: None,
         results: result_types(source),
         is_called: SecondaryMap::new(),
         functions: PrimaryMap::new(),
@@ -49,9 +51,18 @@ pub fn lower(mut source: Program) -> ir::Program {
         } else if let Some((id, code)) = lowerer.pending_code.pop() {
             lowerer.functions[id] = Builder::build(&mut lowerer, code);
         } else {
-            let Lowerer { functions, data, globals, positions, code, .. } = lowerer;
+            let Lowerer { functions, data, globals, bad_index, positions, code, .. } = lowerer;
             let stack_entry = code.get(&Code::StackEntry).copied();
-            return ir::Program { functions, data, globals, positions, main, uncaught, stack_entry };
+            return ir::Program {
+                functions,
+                data,
+                globals,
+                bad_index,
+                positions,
+                main,
+                uncaught,
+                stack_entry,
+            };
         }
     }
 }
@@ -72,6 +83,7 @@ enum Code {
 struct Lowerer<'a> {
     source: &'a Program,
     positions: Positions,
+    bad_index: Option<[ir::GlobalId; 2]>,
     results: SecondaryMap<FunctionId, Vec<Type>>,
     is_called: SecondaryMap<FunctionId, bool>,
     functions: PrimaryMap<ir::FunctionId, ir::Function>,

@@ -23,14 +23,7 @@ impl Translator<'_> {
         let bits = match kind {
             Origin::Raised => 0,
             Origin::Callee => origin::IN_CALLEE,
-            Origin::BadIndex(index, whole) => {
-                let (index, whole) = (self.operand(index), self.operand(whole));
-                let header = self.builder.ins().load(types::I64, self.access, whole, 0);
-                let record = self.word(self.environment.addresses.raised);
-                self.builder.ins().store(self.access, index, record, offset_of!(Raised, index) as i32);
-                self.builder.ins().store(self.access, header, record, offset_of!(Raised, header) as i32);
-                origin::BAD_INDEX
-            }
+            Origin::BadIndex => origin::BAD_INDEX,
         };
         self.word(origin::new(self.environment.trails.of(self.position), bits))
     }

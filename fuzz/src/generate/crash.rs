@@ -53,6 +53,7 @@ const LINKS: &[&str] = &[
     "try 1 + NEXT n with | Bad 7 => 1 | Failure \"maybe\" => 2 end",
     "try NEXT n with | Bad k when litter 5 < k => 1 | OutOfBounds when litter 2 == 0 => 2 end",
     "try NEXT n with | e when (try cells.[Sys.opaque 9] > 0 with | _ => false end) => again e end",
+    "try NEXT n with | OutOfBounds when Result.isOk (Result.catch (fun () => cells.[litter 9])) => 0 end",
     "try NEXT n with | Other _ => 0 | e => raise e end",
     "try NEXT n with | e => 1 + again e end",
     "try NEXT n with | Heavy _ r as e => (r := 5; raise e) | Bad _ as e => again e end",

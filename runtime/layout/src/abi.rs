@@ -55,6 +55,8 @@ pub struct Descriptor {
     pub roots_end: u64,
     /// The [`Raised`] that compiled code writes.
     pub raised: u64,
+    /// For [`origin::BAD_INDEX`]: the index as a value, and then the header of the array or string.
+    pub bad_index: u64,
     /// The [`CallSite`]s in the order of their addresses, which end where the [`Trail`]s start.
     pub call_sites: u64,
     pub trails: u64,
@@ -71,9 +73,6 @@ pub struct Raised {
     pub link: u64,
     /// Takes the writes of a function that only passes the exception on, so that raising needs no branch.
     pub ignored: [u64; 2],
-    /// For [`origin::BAD_INDEX`]: the index as a value, and the header of the array or string.
-    pub index: u64,
-    pub header: u64,
 }
 
 /// An *origin* says where an exception came into a function. It is an immediate, made of the index of a
