@@ -37,6 +37,7 @@ const LINKS: &[&str] = &[
     "0 + NEXT n",
     "(ignore (NEXT n); n)",
     "let m = NEXT n in m * m",
+    "(let a = litter 7 in (ignore (litter 1); a)) + (let b = NEXT n in (ignore (litter 1); b))",
     "n |> NEXT",
     "1 + (Sys.opaque NEXT) n",
     "Float.toInt (Int.toFloat (NEXT n) * 2.0)",
